@@ -1,0 +1,10 @@
+from .checker import Verdict as Verdict
+from .checker import Violation as Violation
+from .checker import check as check
+from .errors import InputError as InputError
+from .formats.files import read_instance as read_instance
+from .formats.files import read_solution as read_solution
+from .formats.files import write_solution as write_solution
+from .instance import Instance as Instance
+from .solution import Cost as Cost
+from .solution import Solution as Solution

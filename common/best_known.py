@@ -1,0 +1,53 @@
+"""Published best-known values. They attach by fingerprint, or by name on the user's word."""
+
+import csv
+import math
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from common.formats.files import blaming
+from common.formats.table import read_table
+
+SHIPPED = Path(__file__).parent / "data" / "best_known.csv"
+
+
+class BestKnown(NamedTuple):
+    vehicles: int
+    distance: float
+    rounding: float
+    """Half a unit of the published distance's last digit."""
+    source: str
+
+
+@cache
+def by_fingerprint() -> dict[str, BestKnown]:
+    with SHIPPED.open(encoding="utf-8") as file:
+        return {
+            row["fingerprint"]: _value(row, f"{row['source']}, {row['as_of']}")
+            for row in csv.DictReader(file)
+            if row["fingerprint"]
+        }
+
+
+def read_by_name(path: Path) -> dict[str, BestKnown]:
+    """Read a user's table of `instance, vehicles, distance`."""
+    values: dict[str, BestKnown] = {}
+    with blaming(path):
+        for line, row in read_table(path, "instance", "vehicles", "distance"):
+            try:
+                value = _value(row, path.name)
+            except ValueError:
+                raise line.error("vehicles and distance must be numbers above 0.") from None
+            if values.setdefault(row["instance"], value) != value:
+                raise line.error(f"{row['instance']} already has other values.")
+    return values
+
+
+def _value(row: dict[str, str], source: str) -> BestKnown:
+    published = row["distance"].replace(",", ".")
+    vehicles, distance = float(row["vehicles"].replace(",", ".")), float(published)
+    if not (vehicles.is_integer() and 0 < vehicles < 2**31 and 0 < distance < math.inf):
+        raise ValueError(row)
+    decimals = len(published.partition(".")[2])
+    return BestKnown(int(vehicles), distance, 0.5 * 10.0**-decimals, source)

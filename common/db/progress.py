@@ -1,0 +1,72 @@
+"""How far a sweep has come, and which workers are alive."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from sqlalchemy import delete, func, or_, select
+
+from common.db.database import Database, Now, upsert
+from common.db.schema import Kind, State, Task, WorkerRow
+
+RATE_WINDOW = 200
+"""Throughput is taken over this many of the latest runs, so that old pauses fade from it."""
+
+
+class Progress(NamedTuple):
+    runs: Counter[str]
+    """By state."""
+    workers: dict[str, int]
+    """The processes of each live worker."""
+    runs_per_second: float | None
+
+    @property
+    def total(self) -> int:
+        return self.runs.total()
+
+    @property
+    def unfinished(self) -> int:
+        return self.runs[State.PENDING] + self.runs[State.RUNNING]
+
+    def seconds_left(self, time_limit: float | None) -> float | None:
+        """By measured throughput once every process has finished two runs; until then by plan."""
+        processes = sum(self.workers.values())
+        if not self.unfinished or not processes:
+            return None if self.unfinished else 0
+        work = self.unfinished - self.runs[State.RUNNING] / 2
+        if self.runs_per_second and (not time_limit or self.runs[State.DONE] > 2 * processes):
+            return work / self.runs_per_second
+        return time_limit and work * time_limit / min(processes, self.unfinished)
+
+
+def of_sweep(database: Database, sweep_id: int) -> Progress:
+    runs = (Task.sweep_id == sweep_id) & (Task.kind == Kind.RUN)
+    states = select(Task.state, func.count()).where(runs).group_by(Task.state)
+    finishes = select(Task.finished_at).where(runs, Task.state == State.DONE)
+    workers = select(WorkerRow.name, WorkerRow.concurrency).where(
+        WorkerRow.alive_until > Now(),
+        or_(WorkerRow.only_sweep.is_(None), WorkerRow.only_sweep == sweep_id),
+    )
+    with database.read() as connection:
+        latest = finishes.order_by(Task.finished_at.desc()).limit(RATE_WINDOW)
+        times = [time or 0.0 for time in connection.scalars(latest)]
+        span = times[0] - times[-1] if times else 0
+        return Progress(
+            Counter(dict(list(connection.execute(states)))),
+            dict(list(connection.execute(workers.order_by(WorkerRow.name)))),
+            (len(times) - 1) / span if span else None,
+        )
+
+
+def report_alive(
+    database: Database, name: str, concurrency: int, only_sweep: int | None, seconds: float
+) -> None:
+    row = {"concurrency": concurrency, "only_sweep": only_sweep, "alive_until": Now() + seconds}
+    with database.write() as connection:
+        statement = upsert(connection, WorkerRow).values(name=name, **row)
+        connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=row))
+
+
+def report_gone(database: Database, name: str) -> None:
+    gone = or_(WorkerRow.name == name, WorkerRow.alive_until < Now())
+    with database.write() as connection:
+        connection.execute(delete(WorkerRow).where(gone))

@@ -1,0 +1,85 @@
+"""Creating, checking and upgrading the schema."""
+
+from importlib import resources
+from typing import TYPE_CHECKING
+
+from sqlalchemy import Connection, inspect, select, text
+
+from common.db.database import Database
+from common.db.schema import REVISION, Base, Installation
+from common.errors import GesError
+
+if TYPE_CHECKING:
+    from alembic.config import Config
+
+MIGRATION_LOCK = 0x6765_7301
+
+
+def open_database(location: str, *, create: bool = False, pooled: bool = True) -> Database:
+    """Open a database whose schema is this release's. `create` sets up an empty one."""
+    database = Database(location, pooled=pooled)
+    revision = None
+    if database.path is None or database.path.exists():
+        with database.read() as connection:
+            revision = _revision(connection)
+    if revision is None and create:
+        upgrade(database)
+    elif revision is None:
+        raise GesError(
+            f"There is no database at {database.name} yet. "
+            "Create it with `orchestrate submit` or `orchestrate db upgrade`."
+        )
+    elif revision != REVISION:
+        _refuse_newer(database, revision)
+        raise GesError(
+            f"The schema of {database.name} ({revision}) is older than this release's "
+            f"({REVISION}). Upgrade it with: orchestrate db upgrade"
+        )
+    return database
+
+
+def upgrade(database: Database) -> None:
+    """Migrate in one transaction. Safe to call from several processes at once."""
+    from alembic import command
+    from alembic.util import CommandError
+
+    with database.write() as connection:
+        if database.path is None:
+            connection.execute(text(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
+        if revision := _revision(connection):
+            _refuse_newer(database, revision)
+        elif clash := set(inspect(connection).get_table_names()) & set(Base.metadata.tables):
+            raise GesError(f"{database.name} has another program's table {min(clash)!r}.")
+        try:
+            command.upgrade(alembic_config(connection), "head")
+        except CommandError as error:
+            raise GesError(f"{database.name} cannot be upgraded: {error}") from None
+
+
+def alembic_config(connection: Connection) -> "Config":
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(resources.files("migrations")).replace("%", "%%"))
+    return config
+
+
+def queue_name(database: Database) -> str:
+    """Each database has its own queue, so several can share a broker."""
+    with database.read() as connection:
+        return f"ges.{connection.scalar(select(Installation.token))}"
+
+
+def _revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
+    return revision
+
+
+def _refuse_newer(database: Database, revision: str) -> None:
+    if revision > REVISION:
+        raise GesError(
+            f"The schema of {database.name} ({revision}) is newer than this release's "
+            f"({REVISION}). Install a newer adaptive-ges."
+        )

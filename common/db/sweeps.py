@@ -1,0 +1,193 @@
+"""Creating, finding, cancelling and reviving sweeps."""
+
+import json
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import datetime
+from itertools import count
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, insert, select, update
+
+from common.db.database import Database, Now, upsert
+from common.db.schema import IMPORTED, Entry, Kind, SolutionRow, State, Sweep, Task
+from common.errors import InputError
+from common.search_options import SearchOptions
+from common.settings import version
+from common.solution import Solution
+from common.variant import VARIANTS
+
+ROWS_AT_ONCE = 5000
+MAX_RUNS = 2_000_000
+MAX_NAME_LENGTH = 200
+
+
+class Member(NamedTuple):
+    """A stored instance, under one of the names that a sweep has for it."""
+
+    name: str
+    instance_id: int
+    stops: int
+
+
+class SweepInfo(NamedTuple):
+    id: int
+    name: str
+    strategy: str
+    variant: str
+    time_limit: float | None
+    iterations: int | None
+    version: str
+    created_at: float
+
+
+class Recipe(NamedTuple):
+    """How a sweep treats each instance."""
+
+    options: SearchOptions
+    seeds: int = 1
+    variant: str = "auto"
+    classifier: Mapping[str, Any] | None = None
+
+    @property
+    def variants(self) -> Sequence[str | None]:
+        return {"auto": [None], "all": VARIANTS}.get(self.variant, [self.variant])
+
+
+def create(
+    database: Database, name: str | None, members: Sequence[Member], recipe: Recipe
+) -> SweepInfo:
+    """Store a sweep with all its tasks, or nothing."""
+    options = recipe.options
+    if len(members) * len(recipe.variants) * recipe.seeds > MAX_RUNS:
+        raise InputError(f"a sweep holds at most {MAX_RUNS:,} runs. Split it, or use fewer seeds.")
+    runs: list[dict[str, Any]] = [
+        {"kind": Kind.RUN, "ready": False, "variant": variant, "seed": seed}
+        for seed in options.seeds(recipe.seeds)
+        for variant in recipe.variants
+    ]
+    features: dict[str, Any] = {"kind": Kind.FEATURES, "ready": True, "variant": None, "seed": None}
+    # The largest go first, so that the sweep does not end with one worker on a long task.
+    largest_first = dict.fromkeys(m.instance_id for m in sorted(members, key=lambda m: -m.stops))
+    with database.write() as connection:
+        sweep_id = _insert_sweep(
+            connection,
+            name,
+            members,
+            strategy=options.strategy,
+            variant=recipe.variant,
+            time_limit=options.time_limit if options.iterations else options.seconds,
+            iterations=options.iterations,
+            classifier=recipe.classifier,
+        )
+        shared = {"sweep_id": sweep_id, "state": State.PENDING}
+        tasks = [
+            shared | task | {"instance_id": i} for i in largest_first for task in (features, *runs)
+        ]
+        for first in range(0, len(tasks), ROWS_AT_ONCE):
+            connection.execute(insert(Task), tasks[first : first + ROWS_AT_ONCE])
+        return _select(connection, Sweep.id == sweep_id)[0]
+
+
+def create_imported(
+    database: Database, name: str | None, solved: Sequence[tuple[Member, Solution]]
+) -> SweepInfo:
+    """Store checked solutions of another solver as a finished sweep."""
+    with database.write() as connection:
+        members = [member for member, _ in solved]
+        sweep_id = _insert_sweep(connection, name, members, strategy=IMPORTED, variant="")
+        for member, solution in solved:
+            task = insert(Task).values(
+                sweep_id=sweep_id,
+                instance_id=member.instance_id,
+                kind=Kind.RUN,
+                state=State.DONE,
+                ready=True,
+                finished_at=Now(),
+            )
+            connection.execute(
+                insert(SolutionRow).values(
+                    task_id=connection.scalar(task.returning(Task.id)),
+                    vehicles=solution.vehicles,
+                    distance=solution.distance,
+                    routes=json.dumps(solution.routes),
+                    trace="[]",
+                )
+            )
+        return _select(connection, Sweep.id == sweep_id)[0]
+
+
+def _insert_sweep(
+    connection: Connection, name: str | None, members: Iterable[Member], **columns: Any
+) -> int:
+    stamp = f"{datetime.now():%Y%m%d-%H%M%S}"
+    for candidate in [name] if name else (f"{stamp}-{n}" if n > 1 else stamp for n in count(1)):
+        statement = upsert(connection, Sweep).values(
+            name=candidate, version=version(), created_at=Now(), **columns
+        )
+        if sweep_id := connection.scalar(statement.on_conflict_do_nothing().returning(Sweep.id)):
+            entries = [
+                {"sweep_id": sweep_id, "instance_id": member.instance_id, "name": member.name}
+                for member in set(members)
+            ]
+            connection.execute(insert(Entry), entries)
+            return sweep_id
+    raise _taken(str(name))
+
+
+def check_name(database: Database, name: str | None) -> None:
+    """Refuse a name before the work of reading a sweep's files."""
+    if name is None:
+        return
+    if not (name.strip() and name.isprintable() and len(name) <= MAX_NAME_LENGTH):
+        raise InputError(f"a sweep's name must be 1 to {MAX_NAME_LENGTH} printable characters.")
+    with database.read() as connection:
+        if _select(connection, Sweep.name == name):
+            raise _taken(name)
+
+
+def _taken(name: str) -> InputError:
+    return InputError(f"there already is a sweep named {name!r}. Resume it, or use another name.")
+
+
+def find(database: Database, name: str | None = None) -> SweepInfo:
+    """The named sweep, or the latest."""
+    with database.read() as connection:
+        known = _select(connection)
+    for sweep in known:
+        if name in (None, sweep.name):
+            return sweep
+    if not known:
+        raise InputError(f"{database.name} holds no sweep yet. Start one with: orchestrate submit")
+    latest = ", ".join(sweep.name for sweep in known[:5])
+    raise InputError(f"there is no sweep named {name!r}. The latest are: {latest}")
+
+
+def _select(connection: Connection, *conditions: Any) -> list[SweepInfo]:
+    query = select(*(getattr(Sweep, field) for field in SweepInfo._fields)).where(*conditions)
+    return [SweepInfo(*row) for row in connection.execute(query.order_by(Sweep.id.desc()))]
+
+
+def classifier(database: Database, sweep_id: int) -> Mapping[str, Any] | None:
+    with database.read() as connection:
+        return connection.scalar(select(Sweep.classifier).where(Sweep.id == sweep_id))
+
+
+def cancel(database: Database, sweep_id: int) -> int:
+    """Cancel what is unfinished, and return the number of runs. Workers stop at their next beat."""
+    return _move(database, sweep_id, (State.PENDING, State.RUNNING), state=State.CANCELLED)
+
+
+def revive(database: Database, sweep_id: int, *, retry_failed: bool) -> int:
+    states = (State.CANCELLED, State.FAILED) if retry_failed else (State.CANCELLED,)
+    # Pending tasks were perhaps sent to a broker that is gone.
+    _move(database, sweep_id, (State.PENDING,), sent_at=None)
+    return _move(
+        database, sweep_id, states, state=State.PENDING, crashes=0, error=None, sent_at=None
+    )
+
+
+def _move(database: Database, sweep_id: int, states: Collection[State], **values: Any) -> int:
+    statement = update(Task).where(Task.sweep_id == sweep_id, Task.state.in_(states)).values(values)
+    with database.write() as connection:
+        connection.execute(statement.where(Task.kind == Kind.FEATURES))
+        return connection.execute(statement.where(Task.kind == Kind.RUN)).rowcount

@@ -1,0 +1,23 @@
+"""How large an input may be. Each limit is checked before the memory is taken."""
+
+from common.errors import InputError
+
+MIB = 2**20
+
+MAX_STOPS = 20_000
+MAX_FILE_BYTES = 256 * MIB
+MAX_ARCHIVE_BYTES = 1024 * MIB
+MAX_ARCHIVE_ENTRIES = 10_000
+MAX_LINE_LENGTH = MIB
+MAX_MAGNITUDE = 1e15
+"""Beyond this a double no longer holds every integer, and sums of times lose their meaning."""
+
+
+def check_stops(stops: float, line: int | None = None) -> None:
+    if stops > MAX_STOPS:
+        raise InputError(f"more than {MAX_STOPS:,} stops, which is the limit.", line=line)
+
+
+def check_file_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"larger than {MAX_FILE_BYTES // MIB} MiB, which is the limit.")

@@ -1,0 +1,16 @@
+"""Sartori & Buriol's road instances: latitude, longitude and a matrix of travel times."""
+
+from common.formats.sections import Sections
+from common.formats.stop_table import COLUMNS, StopTable
+from common.instance import Instance
+
+
+def parse(sections: Sections) -> Instance:
+    size = sections.count("SIZE")
+    table = StopTable(sections.number("CAPACITY"), geographic=True)
+    for line in sections.section("NODES", size):
+        table.add(line, line.numbers(COLUMNS))
+    table.matrix = sections.matrix("EDGES", size)
+    if "EOF" not in sections.headings:  # Or the last number could be half of itself.
+        sections.section("EOF")
+    return table.to_instance()

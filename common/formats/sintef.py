@@ -1,0 +1,31 @@
+"""SINTEF's solution format: free header lines, `Solution`, then `Route 1 : 81 78 104`."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from common.errors import InputError
+from common.formats.text import Line
+from common.solution import Routes
+
+ROUTE = re.compile(r'"?Route[\s,;#"]*\d+[\s,;"]*:(.*)', re.IGNORECASE)
+
+
+def parse(lines: Iterable[Line]) -> Routes:
+    routes = []
+    for line in lines:
+        if match := ROUTE.fullmatch(line.text):
+            row = Line(line.number, re.sub(r"[,;]", " ", match[1]))
+            routes.append([row.whole(value, "a stop's number") for value in row.numbers()])
+        elif routes and (line.is_numeric or re.match(r"route\b", line.text, re.IGNORECASE)):
+            raise line.error("expected a route, as in `Route 1 : 81 78 104`.")
+    if not any(routes):
+        raise InputError("there is no route in this file, as in `Route 1 : 81 78 104`.")
+    return [route for route in routes if route]
+
+
+def render(routes: Routes, header: Mapping[str, str]) -> str:
+    # A line break in a name must not start a line of its own.
+    lines = [f"{key:<14}: {' '.join(value.split())}".rstrip() for key, value in header.items()]
+    lines.append("Solution")
+    lines += [f"Route {n} : {' '.join(map(str, route))}" for n, route in enumerate(routes, 1)]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,39 @@
+"""Users' CSV tables: best-known values, labels and models."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+
+from common.errors import InputError
+from common.formats.files import open_checked
+from common.formats.text import Line, read_lines
+
+
+def read_table(path: Path, *required: str) -> Iterator[tuple[Line, dict[str, str]]]:
+    """The rows below the first line that names all `required` columns, in any letter case."""
+    with open_checked(path) as stream:
+        lines = read_lines(stream)
+        for line in lines:
+            separator = max(",;\t", key=line.text.count)
+            columns = [cell.lower() for cell in _split(line, separator)]
+            if set(required) <= set(columns):
+                break
+        else:
+            raise InputError(f"no line names the columns {', '.join(required)}.")
+        for line in lines:
+            cells = _split(line, separator)
+            row = dict(zip(columns, cells, strict=False))
+            if len(cells) > len(columns):
+                raise line.error(f"{len(cells)} values for {len(columns)} columns.")
+            if missing := [column for column in required if not row.get(column)]:
+                raise line.error(f"there is no value for {missing[0]}.")
+            if [cell.lower() for cell in cells] != columns:
+                yield line, row
+
+
+def _split(line: Line, separator: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line.text], delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise line.error(f"{error}.") from None
+    return [cell.strip() for cell in cells]

@@ -1,0 +1,116 @@
+"""The pickup and delivery problem with time windows, as data."""
+
+import hashlib
+import io
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+DEPOT = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """One depot, identical vehicles, and requests that each pair a pickup with a delivery.
+
+    Arrays are indexed by stop, the depot first. An instance has no name, so that nothing
+    downstream can depend on one.
+    """
+
+    numbers: Ints
+    """What the file calls each stop. Solutions are written in these numbers."""
+    demand: Floats
+    earliest: Floats
+    latest: Floats
+    service: Floats
+    pickups: Ints
+    """The stop at which each request is picked up."""
+    deliveries: Ints
+    capacity: float
+    vehicles: int | None = None
+    """The fleet that the file allows. A larger solution is flagged, not rejected."""
+    coordinates: Floats | None = None
+    geographic: bool = False
+    """Whether the coordinates are latitude and longitude."""
+    matrix: Floats | None = None
+    """Travel time, which is also the cost. Without it, travel is Euclidean."""
+
+    @property
+    def stops(self) -> int:
+        """The number of stops, depot excluded."""
+        return len(self.numbers) - 1
+
+    @cached_property
+    def index(self) -> dict[int, int]:
+        """From the number of each pickup and delivery to its place in the arrays."""
+        return {number: stop for stop, number in enumerate(self.numbers.tolist()) if stop != DEPOT}
+
+    def travel(self, origin: ArrayLike, destination: ArrayLike) -> Floats:
+        """Travel times between stops, broadcast like NumPy indices."""
+        origin, destination = np.asarray(origin), np.asarray(destination)
+        if self.matrix is not None:
+            return self.matrix[origin, destination]
+        assert self.coordinates is not None
+        x, y = self.coordinates.T
+        return np.sqrt((x[origin] - x[destination]) ** 2 + (y[origin] - y[destination]) ** 2)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the problem: the same in any file format and under any stop numbers."""
+        columns = [self.demand, self.earliest, self.latest, self.service]
+        if self.matrix is None and self.coordinates is not None:
+            columns += list(self.coordinates.T)
+        rows = np.column_stack(columns)
+        requests = np.lexsort(np.hstack([rows[self.pickups], rows[self.deliveries]]).T)
+        order = np.concatenate([[DEPOT], self.pickups[requests], self.deliveries[requests]])
+
+        digest = hashlib.sha256(_portable(self.capacity) + _portable(rows[order]))
+        if self.matrix is not None:
+            for stop in order:
+                digest.update(_portable(self.matrix[stop, order]))
+        return digest.hexdigest()[:32]
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of every field. Instances with equal digests can share a solution file."""
+        digest = hashlib.sha256()
+        for name, value in self._arrays().items():
+            digest.update(name.encode() + _portable(value))
+        return digest.hexdigest()[:32]
+
+    def to_bytes(self) -> bytes:
+        buffer = io.BytesIO()
+        np.savez_compressed(buffer, allow_pickle=False, **self._arrays())
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> Self:
+        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+            arrays = dict(archive)
+        return cls(**{name: a if a.ndim else a.item() for name, a in arrays.items()})
+
+    def _arrays(self) -> dict[str, NDArray[np.generic]]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: np.asarray(value) for name, value in values.items() if value is not None}
+
+
+def nominal_size(stops: int) -> int:
+    """The round number that a benchmark would give: Li & Lim's "100 stops" are 100 to 110."""
+    rounded = int(str(stops)[0].ljust(len(str(stops)), "0"))
+    return rounded if stops >= 100 and stops * 10 <= rounded * 11 else stops
+
+
+def tolerance(limit: ArrayLike) -> Floats:
+    """How far a time or load may pass `limit` and still count as rounding error."""
+    return np.maximum(1e-9, 1e-13 * np.abs(np.asarray(limit, dtype=float)))
+
+
+def _portable(values: ArrayLike) -> bytes:
+    # Adding zero turns -0.0 into 0.0.
+    return (np.asarray(values, dtype=float) + 0.0).astype("<f8").tobytes()

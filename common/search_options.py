@@ -1,0 +1,55 @@
+"""What a user may ask of one run."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from common.errors import InputError
+
+DEFAULT_TIME_LIMIT = 10.0
+MAX_TIME_LIMIT = 30 * 86_400
+MAX_SEED = 2**31 - 1
+MAX_ITERATIONS = 10**15
+
+
+class Strategy(StrEnum):
+    FULL = "full"
+    GES = "ges"
+
+    @classmethod
+    def parse(cls, name: str) -> "Strategy":
+        if name not in list(cls):
+            raise InputError(f"there is no strategy {name!r}. Choose full or ges.")
+        return cls(name)
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    """A run ends at the first limit that it meets. With neither, it gets the default time."""
+
+    strategy: Strategy = Strategy.FULL
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not 0 < self.time_limit <= MAX_TIME_LIMIT:
+            raise InputError(
+                f"the time limit must be above 0 and at most {MAX_TIME_LIMIT:,} seconds, "
+                f"not {self.time_limit:g}."
+            )
+        if self.iterations is not None and not 1 <= self.iterations <= MAX_ITERATIONS:
+            raise InputError(f"iterations must be from 1 to 10^15, not {self.iterations}.")
+        if not 0 <= self.seed <= MAX_SEED:
+            raise InputError(f"the seed must be from 0 to {MAX_SEED}, not {self.seed}.")
+
+    @property
+    def seconds(self) -> float:
+        if self.time_limit is not None:
+            return self.time_limit
+        return DEFAULT_TIME_LIMIT if self.iterations is None else math.inf
+
+    def seeds(self, count: int) -> range:
+        if self.seed + count - 1 > MAX_SEED:
+            raise InputError(f"{count} seeds from {self.seed} pass the largest, {MAX_SEED}.")
+        return range(self.seed, self.seed + count)

@@ -1,0 +1,136 @@
+"""Small instances and stored sweeps, whose right answers can be worked out by hand."""
+
+import io
+from itertools import permutations
+
+import numpy as np
+
+from common import Instance, check
+from common.db import instances, leases, sweeps
+from common.db.schema import Kind, State
+from common.feature_sets import FEATURES
+from common.formats.files import parse_instance
+from common.search_options import SearchOptions
+from common.solution import Result, TracePoint
+from common.variant import Prediction
+
+# Two requests on a line. One vehicle serves 1 2 3 4 in a distance of 80; two need 40 + 80.
+LINE = """\
+2	10	1
+0	0	0	0	0	200	0	0	0
+1	10	0	6	0	50	5	0	2
+2	20	0	-6	0	60	5	1	0
+3	30	0	7	0	100	5	0	4
+4	40	0	-7	70	150	5	3	0
+"""
+ONE_ROUTE, TWO_ROUTES = [[1, 2, 3, 4]], [[1, 2], [3, 4]]
+
+
+def parse(content):
+    return parse_instance(io.BytesIO(content.encode() if isinstance(content, str) else content))
+
+
+def random_instance(seed, requests, *, metric=True):
+    """Tight enough that windows and capacity both bind. Each request fits a vehicle alone."""
+    rng, stops = np.random.default_rng(seed), 2 * requests + 1
+    points, matrix = rng.uniform(0, 30, (stops, 2)), None
+    if not metric:
+        points, matrix = None, rng.choice([1.0, 3.0, 10.0, 40.0], (stops, stops))
+    pickups, deliveries = np.arange(1, stops, 2), np.arange(2, stops, 2)
+    demand, service = np.zeros(stops), np.r_[0, rng.uniform(0, 4, stops - 1)]
+    demand[pickups] = rng.integers(0, 8, requests)
+    demand[deliveries] = -demand[pickups]
+    earliest, latest = np.zeros(stops), np.full(stops, 350.0)
+    instance = Instance(
+        np.arange(stops),
+        demand,
+        earliest,
+        latest,
+        service,
+        pickups,
+        deliveries,
+        10.0,
+        None,
+        points,
+        False,
+        matrix,
+    )
+    at_pickup = instance.travel(0, pickups) + rng.uniform(0, 120, requests)
+    at_delivery = (
+        at_pickup + 4 + instance.travel(pickups, deliveries) + rng.uniform(0, 30, requests)
+    )
+    for ends, time in ((pickups, at_pickup), (deliveries, at_delivery)):
+        earliest[ends] = (time - rng.uniform(0, 40, requests)).clip(min=0)
+        latest[ends] = time + rng.uniform(0, 40, requests)
+    return instance
+
+
+def route_cost(instance, route):
+    """By the checker. None if the route breaks a constraint."""
+    verdict = check(instance, [route])
+    broken = any(violation.constraint != "coverage" for violation in verdict.violations)
+    return None if broken else verdict.cost.distance
+
+
+def optimum(instance):
+    """By brute force: every order of every subset of requests, then every partition."""
+    pairs = list(zip(instance.pickups.tolist(), instance.deliveries.tolist(), strict=True))
+    best = {0: (0, 0.0)}
+    alone = {}
+    for subset in range(1, 2 ** len(pairs)):
+        chosen = [pair for bit, pair in enumerate(pairs) if subset >> bit & 1]
+        orders = permutations([stop for pair in chosen for stop in pair])
+        costs = [
+            route_cost(instance, o)
+            for o in orders
+            if all(o.index(p) < o.index(d) for p, d in chosen)
+        ]
+        if costs := [cost for cost in costs if cost is not None]:
+            alone[subset] = min(costs)
+        best[subset] = min(
+            (best[subset ^ part][0] + 1, best[subset ^ part][1] + distance)
+            for part, distance in alone.items()
+            if part & subset == part
+        )
+    return best[2 ** len(pairs) - 1]
+
+
+def result_of(instance, routes):
+    cost = check(instance, routes).cost
+    return Result(routes, cost.distance, 1.0, 100, [TracePoint(0.5, *cost), TracePoint(1.0, *cost)])
+
+
+def queue_sweep(database, name, named, best_known=None, **recipe):
+    members = [
+        sweeps.Member(label, instances.store(database, instance, None, best_known), instance.stops)
+        for label, instance in named
+    ]
+    return sweeps.create(database, name, members, sweeps.Recipe(SearchOptions(), **recipe))
+
+
+def claim_next(database, seconds=60, sweep_id=None):
+    offered = leases.offer(database, 1, -1, sweep_id)
+    return offered and leases.claim(database, offered[0], "tester@here", seconds)
+
+
+def classify_as(lease, label):
+    prediction = Prediction(label, 1.0, False, "SRM")
+    lease.finish_features(dict.fromkeys(FEATURES, 1.0), prediction, prediction)
+
+
+def stored_sweep(database, name, named, outcomes, **options):
+    """A finished sweep whose runs, in order, found these routes. None is a run that crashes."""
+    sweep, outcomes = queue_sweep(database, name, named, **options), iter(outcomes)
+    while lease := claim_next(database, sweep_id=sweep.id):
+        if lease.kind == Kind.FEATURES:
+            classify_as(lease, "c1")
+        elif lease.attempt > 1 or (routes := next(outcomes)) is None:
+            lease.crash("MemoryError: <b>no room</b>")
+        else:
+            lease.save(result_of(instances.load(database, lease.instance_id), routes), State.DONE)
+    return sweep
+
+
+def line_variant(number):
+    """Another instance with the same solutions."""
+    return parse(LINE.replace("200", str(200 + number)))
