@@ -1,0 +1,184 @@
+"""Each move against brute force, on seeded small cases."""
+
+from itertools import combinations, combinations_with_replacement
+
+import numpy as np
+import pytest
+
+from common import check
+from common.generator import generate
+from tests.support.cases import random_instance, route_cost
+from worker.solver.edits import insert, remove
+from worker.solver.ejection import insert_by_ejection, new_ejector
+from worker.solver.insertion import AT_RANDOM, cheapest_insertion, scan_route
+from worker.solver.journal import commit, roll_back
+from worker.solver.params import GesParams
+from worker.solver.perturbation import perturb
+from worker.solver.plan import NOWHERE, new_plan, take_from_pool
+from worker.solver.problem import new_problem
+from worker.solver.recreate import construct
+from worker.solver.rng import new_rng
+from worker.solver.squeeze import least_violating, squeeze
+from worker.solver.tour import load, new_tour, store, to_routes, to_tour
+
+SEEDS = range(60)
+
+
+class Case:
+    """A greedy solution less one route, with one of that route's requests in hand."""
+
+    def __init__(self, seed, instance=None):
+        self.instance = instance or random_instance(seed, 12)
+        self.problem, self.rng = new_problem(self.instance, 0.5), new_rng(seed)
+        self.plan = new_plan(self.problem)
+        self.parts = self.problem, self.plan, self.rng
+        load(self.problem, self.plan, new_tour(self.problem))
+        construct(*self.parts)
+        load(self.problem, self.plan, to_tour(self.instance, self.routes[:-1]))
+        self.request = int(take_from_pool(self.plan, 0))
+
+    @property
+    def routes(self):
+        tour = new_tour(self.problem)
+        store(self.plan, tour)
+        return to_routes(self.instance, tour)
+
+    @property
+    def served(self):
+        return sorted(stop for route in self.routes for stop in route)
+
+    def is_feasible(self):
+        return all(route_cost(self.instance, route) is not None for route in self.routes)
+
+    def placements(self, route, request=None):
+        request = request or self.request
+        for i, j in combinations_with_replacement(range(len(route) + 1), 2):
+            yield (i, j), [*route[:i], request, *route[i:j], request + 1, *route[j:]]
+
+    def feasible_placements(self, route):
+        costs = {place: route_cost(self.instance, new) for place, new in self.placements(route)}
+        return {place: cost for place, cost in costs.items() if cost is not None}
+
+    def violation(self, route):
+        """Time warp plus overload, from their definitions."""
+        instance, total, last, time, load = self.instance, 0.0, 0, 0.0, 0.0
+        for stop in [*route, 0]:
+            time = max(
+                time + instance.service[last] + instance.travel(last, stop), instance.earliest[stop]
+            )
+            load += instance.demand[stop]
+            total += max(time - instance.latest[stop], 0) + max(load - instance.capacity, 0)
+            last, time = stop, min(time, instance.latest[stop])
+        return total
+
+
+def cases_with_room():
+    """As `Case`, but the request in hand comes off a route, and so fits somewhere."""
+    for seed in SEEDS:
+        case = Case(seed)
+        case.request = max(case.routes, key=len)[0]
+        remove(case.problem, case.plan, case.request)
+        commit(case.plan)
+        yield case
+
+
+def test_the_cheapest_insertion_is_the_cheapest_also_from_the_memo():
+    for case in cases_with_room():
+        least = min(
+            cost - route_cost(case.instance, route)
+            for route in case.routes
+            for cost in case.feasible_placements(route).values()
+        )
+        for _ in range(2):
+            assert cheapest_insertion(*case.parts, case.request, least - 1e-3, 0.0).route == NOWHERE
+            place = cheapest_insertion(*case.parts, case.request, np.inf, 0.0)
+            assert place.cost == pytest.approx(least)
+        before = check(case.instance, case.routes).cost.distance
+        insert(case.problem, case.plan, case.request, place)
+        assert case.is_feasible()
+        assert check(case.instance, case.routes).cost.distance == pytest.approx(before + least)
+
+
+def test_random_insertion_draws_every_feasible_place_and_no_other():
+    for case in cases_with_room():
+        for index, route in enumerate(case.routes):
+            expected = set(case.feasible_placements(route))
+            draws = [
+                scan_route(*case.parts, case.request, index, np.inf, AT_RANDOM)
+                for _ in range(1 + 20 * len(expected))
+            ]
+            assert {place[2:] for place in draws if place.route != NOWHERE} == expected
+
+
+def test_the_squeeze_starts_where_it_violates_least():
+    for case in map(Case, SEEDS):
+        least = min(case.violation(new) for r in case.routes for _, new in case.placements(r))
+        place = least_violating(case.problem, case.plan, case.request, np.inf)
+        chosen = dict(case.placements(case.routes[place.route]))[place[2:]]
+        assert case.violation(chosen) == pytest.approx(least, abs=1e-3)
+
+
+def test_a_squeeze_serves_the_request_or_changes_nothing():
+    outcomes = []
+    for case in map(Case, SEEDS):
+        routes, served = case.routes, case.served
+        fits = any(case.feasible_placements(route) for route in routes)
+        squeezed = squeeze(*case.parts, case.request, 10)
+        outcomes.append((fits, squeezed))
+        if squeezed:
+            assert case.is_feasible()
+            assert case.served == sorted([*served, case.request, case.request + 1])
+        else:
+            assert case.routes == routes
+    assert (
+        (False, True) in outcomes and (False, False) in outcomes and (True, False) not in outcomes
+    )
+
+
+@pytest.mark.parametrize("most", [1, 2, 3])
+def test_ejection_finds_the_least_sum_of_penalties(most):
+    sizes = set()
+    for seed in SEEDS:
+        case = Case(seed)
+        ejector = new_ejector(case.problem, GesParams(most_ejected=most, ejection_effort=10**9))
+        ejector.penalty[:] = np.random.default_rng(seed).choice([1, 1, 2, 9], len(ejector.penalty))
+        sums = [
+            ejector.penalty[list(victims)].sum()
+            for route in case.routes
+            for count in range(1, most + 1)
+            for victims in combinations([stop for stop in route if stop % 2], count)
+            if case.feasible_placements(
+                [s for s in route if s not in victims and s - 1 not in victims]
+            )
+        ]
+        before = set(case.served)
+        assert insert_by_ejection(*case.parts, ejector, case.request) == bool(sums)
+        ejected = [stop for stop in before - set(case.served) if stop % 2]
+        assert ejector.penalty[ejected].sum() == min(sums, default=0)
+        assert case.is_feasible() and (case.request in case.served) == bool(sums)
+        sizes.add(len(ejected))
+    assert max(sizes) >= min(most, 2)
+
+
+@pytest.mark.parametrize("exchange_share", [0.0, 1.0])
+@pytest.mark.parametrize("metric", [True, False])
+def test_perturbation_keeps_routes_feasible_and_can_be_undone(exchange_share, metric):
+    changed = 0
+    for seed in SEEDS:
+        case = Case(seed, random_instance(seed, 12, metric=metric))
+        routes, served = case.routes, case.served
+        commit(case.plan)
+        perturb(*case.parts, GesParams(exchange_share=exchange_share))
+        assert case.is_feasible() and case.served == served
+        changed += case.routes != routes
+        roll_back(case.problem, case.plan)
+        assert case.routes == routes
+    assert changed > 10
+
+
+def test_route_storage_grows_with_the_stops_alone():
+    def size(stops):
+        plan = new_plan(new_problem(generate("r1", stops, 1).instance, 0.5))
+        return sum(array.nbytes for array in plan)
+
+    assert size(2000) < 10.5 * size(200)

@@ -1,0 +1,149 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from common import InputError, check, read_instance, read_solution
+from common.generator import generate
+from common.search_options import SearchOptions, Strategy
+from common.variant import CLASSES, Variant
+from tests.support.cases import LINE, optimum, parse, random_instance
+from worker import solve
+from worker.solver.bound import fleet_bound
+from worker.solver.problem import new_problem
+from worker.solver.search import Search
+
+STRATEGIES = ["full", "ges"]
+
+
+@pytest.mark.parametrize("metric", [True, False])
+def test_small_cases_are_solved_to_optimality_and_the_bound_holds(metric):
+    for seed in range(6):
+        instance = random_instance(seed, 4, metric=metric)
+        vehicles, distance = optimum(instance)
+        assert fleet_bound(new_problem(instance, 0.5)) <= vehicles
+        found = solve(instance, iterations=5000, variant="SRM").cost
+        if metric:
+            assert found == pytest.approx((vehicles, distance))
+            assert (
+                solve(instance, iterations=500, strategy="ges", variant="SRM").vehicles == vehicles
+            )
+        else:
+            assert found >= (vehicles, distance - 1e-9)
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_results_hold_where_the_triangle_inequality_does_not(strategy):
+    for seed in range(15):
+        instance = random_instance(seed, 25, metric=False)
+        result = solve(instance, iterations=1500, strategy=strategy, variant="SRM", seed=seed)
+        assert check(instance, result.routes).feasible and result.vehicles < 15
+
+
+def test_the_bound_allows_for_shortcuts_through_other_stops():
+    # Only the chain 1 2 3 4 5 6 is quick, so requests 1 and 5 can share only by way of 3 and 4.
+    matrix = np.full((7, 7), 1000.0)
+    matrix[0], matrix[:, 0], matrix[range(6), range(1, 7)] = 1, 1, 1
+    instance = replace(
+        random_instance(0, 3, metric=False),
+        matrix=matrix,
+        earliest=np.zeros(7),
+        latest=np.full(7, 99.0),
+    )
+    assert check(instance, [[1, 2, 3, 4, 5, 6]]).feasible
+    assert fleet_bound(new_problem(instance, 0.5)) == 1
+
+
+def test_the_bound_never_passes_a_published_fleet(reference):
+    tight = 0
+    for path in sorted((reference / "li_lim_best").iterdir())[::7]:
+        bound = fleet_bound(
+            new_problem(read_instance(reference / "li_lim" / f"{path.stem}.txt"), 0.5)
+        )
+        assert bound <= len(read_solution(path))
+        tight += bound == len(read_solution(path))
+    assert tight
+
+
+def test_the_ejection_search_stops_at_the_bound():
+    result = solve(parse(LINE), iterations=10**6, strategy="ges", variant="SRM")
+    assert result.vehicles == 1 and result.iterations < 10
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_seed_and_iterations_give_the_same_routes(strategy):
+    instance = generate("rc1", 100, 1).instance
+    first, again, other = (
+        solve(instance, iterations=3000, strategy=strategy, variant="SRM", seed=seed)
+        for seed in (1, 1, 2)
+    )
+    assert first.routes == again.routes != other.routes
+    assert first.iterations == 3000
+
+
+@pytest.mark.parametrize("without", ["RM", "SM", "SR"])
+def test_each_switch_changes_the_search(without):
+    def trajectory(variant):
+        options = SearchOptions(Strategy.GES, iterations=25_000)
+        search = Search(generate("r1", 40, 3).instance, options, Variant.parse(variant))
+        search.run()
+        return search.state.rng[0]  # Counts the random draws, and so tells searches apart.
+
+    assert trajectory("SRM") == trajectory("SRM") != trajectory(without)
+
+
+@pytest.mark.parametrize("label", CLASSES)
+def test_the_generators_plan_is_matched_and_the_trace_only_improves(label):
+    instance, plan = generate(label, 200, 1)
+    result = solve(instance, iterations=10_000, variant="SRM")
+    assert result.cost <= check(instance, plan).cost
+    seconds, costs = (
+        [p.seconds for p in result.trace],
+        [(p.vehicles, round(p.distance, 6)) for p in result.trace],
+    )
+    assert seconds == sorted(seconds) and costs == sorted(costs, reverse=True)
+    assert result.trace[-1] == (result.seconds, *result.cost)
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_an_initial_solution_is_never_made_worse(strategy):
+    instance = generate("r1", 100, 1).instance
+    good = solve(instance, iterations=20_000, variant="SRM")
+    for iterations in (1, 300):
+        again = solve(
+            instance, iterations=iterations, strategy=strategy, variant="SRM", initial=good.routes
+        )
+        assert again.cost <= good.cost
+    with pytest.raises(InputError, match="coverage"):
+        solve(instance, initial=good.routes[1:])
+
+
+def test_a_resumed_run_spends_only_what_is_left():
+    instance, variant = generate("r1", 100, 1).instance, Variant.parse("SRM")
+    checkpoint = replace(solve(instance, iterations=2000, variant="SRM"), seconds=3600.0)
+    spent = Search(instance, SearchOptions(time_limit=3600), variant, resume=checkpoint).run()
+    assert (spent.routes, spent.iterations) == (checkpoint.routes, 2000)
+    assert (
+        Search(instance, SearchOptions(iterations=2500), variant, resume=checkpoint)
+        .run()
+        .iterations
+        == 2500
+    )
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "1 0.1 0 1 0 0.1 0.2 0 2\n2 0.1 0 -1 0 0.3 0 1 0",  # Exactly on time, in decimals.
+        "1 0 0 0 0 9 0 0 2\n2 0 0 0 0 9 0 1 0\n3 0 0 0 0 9 0 0 4\n4 0 0 0 0 9 0 3 0",  # One point.
+    ],
+)
+def test_degenerate_instances_are_solved(rows, strategy):
+    instance = parse(f"1 1 1\n0 0 0 0 0 9 0 0 0\n{rows}")
+    assert solve(instance, iterations=200, strategy=strategy, variant="SRM").vehicles == 1
+
+
+def test_the_small_vrplib_example_is_solved(reference):
+    instance = read_instance(reference / "vrplib/SmallShipments.txt")
+    assert solve(instance, iterations=2000, variant="SRM").cost == optimum(instance)

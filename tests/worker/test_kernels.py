@@ -1,0 +1,64 @@
+"""How kernels are compiled."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numba.core.errors import TypingError
+
+from tests.support.commands import ROOT
+from worker.solver.kernel import kernel
+
+
+def test_the_solver_stays_inside_its_arrays():
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "tests/worker/solver",
+    ]
+    checked = subprocess.run(
+        command,
+        cwd=ROOT,
+        env=os.environ | {"NUMBA_BOUNDSCHECK": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert checked.returncode == 0, checked.stdout[-3000:]
+
+
+def test_reference_counting_is_really_off():
+    @kernel
+    def allocate():
+        return np.zeros(3).sum()
+
+    with pytest.raises((TypingError, RuntimeError), match="NRT"):
+        allocate()
+
+
+def test_the_cache_follows_kernel_sources_and_survives_an_unwritable_folder(tmp_path):
+    shutil.copytree(ROOT / "worker/solver", solver := tmp_path / "solver")
+
+    def folder(root):
+        script = "import kernel; print(kernel.cache_folder())"
+        environment = os.environ | {
+            "GES_CACHE_DIR": str(root),
+            "TMPDIR": str(tmp_path),
+            "PYTHONPATH": str(solver),
+        }
+        return subprocess.check_output(
+            [sys.executable, "-c", script], env=environment, text=True
+        ).strip()
+
+    before = folder(tmp_path / "cache")
+    assert folder(tmp_path / "cache") == before
+    with (solver / "rng.py").open("a") as source:
+        source.write("# changed\n")
+    assert folder(tmp_path / "cache") != before
+    assert os.access(folder(solver / "rng.py" / "impossible"), os.W_OK)

@@ -1,0 +1,1 @@
+"""Numbers that describe an instance: the paper's thirteen, and our scale-free ones."""

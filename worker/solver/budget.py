@@ -1,0 +1,42 @@
+"""How much of a run's time and iterations is spent."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from common.search_options import MAX_ITERATIONS, SearchOptions
+
+CLOCK_HANDICAP = 0.2
+"""With both limits, iterations alone set the pace unless the clock gets ahead despite this."""
+
+
+class Budget:
+    def __init__(self, options: SearchOptions, seconds: float = 0.0, iterations: int = 0) -> None:
+        """`seconds` and `iterations` are what earlier attempts have spent."""
+        self.options, self.iterations = options, iterations
+        self._origin = time.monotonic() - seconds
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._origin
+
+    @property
+    def used(self) -> float:
+        """From 0 to 1. All pacing goes by this, so an iteration limit makes a run repeatable."""
+        by_clock = self.seconds / self.options.seconds
+        if self.options.iterations is None:
+            return by_clock
+        by_clock = (by_clock - CLOCK_HANDICAP) / (1 - CLOCK_HANDICAP)
+        return max(by_clock, self.iterations / self.options.iterations)
+
+    @property
+    def iterations_left(self) -> int:
+        return (self.options.iterations or MAX_ITERATIONS) - self.iterations
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        seconds = self.seconds
+        try:
+            yield
+        finally:
+            self._origin = time.monotonic() - seconds

@@ -1,0 +1,88 @@
+"""Fewer vehicles: take a route away, and try to serve its requests with the rest."""
+
+import numpy as np
+
+from common.instance import DEPOT
+from worker.solver.annealing import Climate
+from worker.solver.ejection import new_ejector
+from worker.solver.params import GesParams
+from worker.solver.plan import close_route, new_plan
+from worker.solver.rng import below
+from worker.solver.slices import Effort
+from worker.solver.state import Slices, State
+from worker.solver.tour import load
+
+
+class Attempt:
+    """A try at one vehicle fewer. Both methods work on its plan, each with its own counters."""
+
+    def __init__(self, state: State, ges: GesParams) -> None:
+        self.state, self.ges, self.plan = state, ges, new_plan(state.problem)
+        self.ejector = new_ejector(state.problem, ges)
+        self.absences = np.ones(len(state.problem.stops))
+        self.smallest_pool = 0
+        self.stalled = 0
+        """Iterations since the last new smallest pool."""
+
+    def restart(self, route: int) -> None:
+        """From the best solution, with the requests of `route` in the pool."""
+        load(self.state.problem, self.plan, self.state.best.tour)
+        close_route(self.state.problem, self.plan, route)
+        self.ejector.penalty[:] = self.absences[:] = 1
+        self.smallest_pool, self.stalled = int(self.plan.tally[0].pooled), 0
+
+    def eject(self) -> None:
+        self._note(self.state.eject(self.plan, self.ejector, self.ges))
+
+    def anneal(self) -> None:
+        params, leg = self.state.params.fleet, self.state.mean_leg
+        climate = Climate(params.temperature * leg, params.price * leg, params.price_step, True)
+        self._note(self.state.anneal(self.plan, self.absences, params.move, climate))
+
+    def _note(self, effort: Effort) -> None:
+        self.stalled += effort.iterations
+        if effort.smallest_pool < self.smallest_pool:
+            self.smallest_pool, self.stalled = effort.smallest_pool, 0
+
+
+def eject_routes(state: State) -> Slices:
+    """The paper's algorithm: ejection search alone, down to the lower bound."""
+    attempt = Attempt(state, state.params.ges)
+    while state.cost.vehicles > state.bound:
+        attempt.restart(below(state.rng, state.cost.vehicles))
+        while attempt.smallest_pool:
+            attempt.eject()
+            yield
+            if state.variant.capped and attempt.stalled >= state.params.ges.patience:
+                break
+
+
+def shrink_fleet(state: State, patience: float) -> Slices:
+    """Alternate ejection search with ruin and recreate, until neither makes progress."""
+    params, budget = state.params.fleet, state.budget
+    attempt = Attempt(state, params.ges)
+    share, credit = params.least_share, 0.0
+    while state.cost.vehicles > state.bound:
+        attempt.restart(_short_route(state))
+        progressed = budget.used
+        while attempt.smallest_pool:
+            wait = patience / attempt.smallest_pool**params.impatience
+            if budget.used > min(progressed + wait, params.last_start):
+                return
+            credit += share
+            if ejecting := credit >= 1:
+                credit -= 1
+                attempt.eject()
+            else:
+                attempt.anneal()
+            if not attempt.stalled:
+                progressed = budget.used
+                goal = params.most_share if ejecting else params.least_share
+                share += params.learning_rate * (goal - share)
+            yield
+
+
+def _short_route(state: State) -> int:
+    """One of the two routes with the fewest stops, so that a second try differs."""
+    ends = np.flatnonzero(state.best.tour == DEPOT)[: state.cost.vehicles]
+    return int(np.diff(ends, prepend=-1).argsort(kind="stable")[below(state.rng, 2)])

@@ -1,0 +1,51 @@
+"""Guided ejection search: empty the pool by insertion, squeezing and ejection."""
+
+from common.variant import Variant
+from worker.solver.ejection import Ejector, insert_by_ejection
+from worker.solver.insertion import insert_at_random
+from worker.solver.journal import commit
+from worker.solver.kernel import kernel
+from worker.solver.params import GesParams
+from worker.solver.perturbation import perturb
+from worker.solver.plan import Plan, add_to_pool, take_from_pool
+from worker.solver.problem import Problem
+from worker.solver.rng import Rng, below
+from worker.solver.slices import Effort, Quota, within
+from worker.solver.squeeze import squeeze
+
+
+@kernel
+def empty_pool(
+    problem: Problem,
+    plan: Plan,
+    rng: Rng,
+    ejector: Ejector,
+    variant: Variant,
+    params: GesParams,
+    quota: Quota,
+) -> Effort:
+    tally = plan.tally[0]
+    iterations, smallest = 0, tally.pooled
+    while tally.pooled > 0 and within(quota, plan, iterations):
+        slot = below(rng, tally.pooled) if variant.random_pool else tally.pooled - 1
+        request = take_from_pool(plan, slot)
+        placed = insert_at_random(problem, plan, rng, request) or (
+            variant.squeeze and squeeze(problem, plan, rng, request, params.squeeze_moves)
+        )
+        if not placed:
+            ejector.penalty[request] += 1  # Requests that keep failing become costly to eject.
+            if not insert_by_ejection(problem, plan, rng, ejector, request):
+                _send_to_back(plan, request)
+            perturb(problem, plan, rng, params)
+        commit(plan)
+        iterations, smallest = iterations + 1, min(smallest, tally.pooled)
+    return Effort(iterations, smallest, int(tally.pooled == 0))
+
+
+@kernel
+def _send_to_back(plan: Plan, request: int) -> None:
+    """Pool a request so that it is taken last."""
+    add_to_pool(plan, request)
+    for slot in range(plan.tally[0].pooled - 1, 0, -1):
+        plan.pool[slot] = plan.pool[slot - 1]
+    plan.pool[0] = request

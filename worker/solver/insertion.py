@@ -1,0 +1,162 @@
+"""Feasible insertions. Each pair of positions is judged in constant time.
+
+The shortcuts assume that an added stop never speeds a route up. Where a matrix breaks that, an
+insertion can be missed, but none that is returned is infeasible.
+"""
+
+import numpy as np
+
+from worker.solver.edits import Insertion, insert, nowhere
+from worker.solver.kernel import kernel
+from worker.solver.plan import NOWHERE, Plan, memo_slot
+from worker.solver.problem import Problem, travel
+from worker.solver.rng import Rng, below, uniform
+
+AT_RANDOM = -1.0
+
+
+@kernel
+def scan_route(
+    problem: Problem, plan: Plan, rng: Rng, request: int, index: int, bound: float, blink: float
+) -> Insertion:
+    """The cheapest feasible insertion under `bound`, overlooking each with chance `blink`.
+
+    With `blink` set to AT_RANDOM, any feasible insertion, all equally likely.
+    """
+    route = plan.routes[index]
+    visits = plan.visits[route.start :]
+    pickup = problem.stops[request]
+    delivery = problem.stops[pickup.partner]
+    room = problem.capacity - pickup.demand
+    least_detour, detours_known = plan.scratch, False
+    best, found, work = nowhere(bound), 0, 8
+
+    for first in range(route.size + 1):
+        before, after = visits[first], visits[first + 1]
+        if after.latest_start < pickup.earliest + pickup.service:
+            continue
+        if before.departure > pickup.latest:
+            break
+        work += 1
+        inbound, leg = travel(problem, before.stop, request), travel(problem, request, after.stop)
+        start = max(before.departure + inbound, pickup.earliest)
+        departure, detour = start + pickup.service, inbound + leg - before.leg
+        # One branch for the four tests: the CPU would often guess each of them wrong.
+        late = (start > pickup.latest) | (departure + leg > after.latest_start)
+        if late | (detour >= best.cost) | (before.load > room):
+            continue
+        if not detours_known:
+            _bound_delivery_detours(problem, plan, pickup.partner, index, first)
+            detours_known = True
+
+        # Carry the load along the route, trying the delivery after each stop.
+        stop = request
+        for second in range(first, route.size + 1):
+            work += 1
+            after = visits[second + 1]
+            inbound = travel(problem, stop, pickup.partner)
+            outbound = travel(problem, pickup.partner, after.stop)
+            start = max(departure + inbound, delivery.earliest)
+            arrival, cost = start + delivery.service + outbound, detour + inbound + outbound - leg
+            if (cost < best.cost) & (start <= delivery.latest) & (arrival <= after.latest_start):
+                found += 1
+                if blink == AT_RANDOM:
+                    if below(rng, found) == 0:
+                        best = Insertion(bound, index, first, second)
+                elif uniform(rng) >= blink:
+                    best = Insertion(cost, index, first, second)
+
+            start = max(departure + leg, problem.stops[after.stop].earliest)
+            hopeless = detour + least_detour[second + 1] >= best.cost
+            if hopeless | (start > after.latest_start) | (after.load > room):
+                break
+            stop, leg = after.stop, after.leg
+            departure = start + problem.stops[after.stop].service
+
+    plan.tally[0].work += work
+    return best
+
+
+@kernel
+def _bound_delivery_detours(
+    problem: Problem, plan: Plan, stop: int, index: int, first: int
+) -> None:
+    """Fill `scratch` with the least detour of the delivery alone, at each position or later."""
+    route, delivery = plan.routes[index], problem.stops[stop]
+    visits = plan.visits[route.start :]
+    least = plan.scratch[route.size + 1] = np.inf
+    for position in range(route.size, first, -1):
+        before, after = visits[position], visits[position + 1]
+        if (before.departure <= delivery.latest) & (after.latest_start >= delivery.earliest):
+            inbound = travel(problem, before.stop, stop)
+            outbound = travel(problem, stop, after.stop)
+            start = max(before.departure + inbound, delivery.earliest)
+            arrival = start + delivery.service + outbound
+            fits = (start <= delivery.latest) & (arrival <= after.latest_start)
+            least = min(least, inbound + outbound - before.leg if fits else np.inf)
+        plan.scratch[position] = least
+    plan.tally[0].work += (route.size - first) // 2
+
+
+@kernel
+def cheapest_insertion(
+    problem: Problem, plan: Plan, rng: Rng, request: int, bound: float, blink: float
+) -> Insertion:
+    """The cheapest feasible insertion under `bound` in any route.
+
+    Routes just changed come first: they have gaps, and so set a tight bound. Most others are as
+    they were when the request last looked, and the memo answers for them.
+    """
+    tally = plan.tally[0]
+    best = nowhere(bound)
+    for entry in range(tally.journalled):
+        place = scan_route(problem, plan, rng, request, plan.journal[entry].route, best.cost, blink)
+        if place.route != NOWHERE:
+            best = place
+    for index in range(tally.fleet):
+        route, memo = plan.routes[index], plan.memo[memo_slot(request, index)]
+        if route.journalled | ((memo.signature == route.signature) & (memo.floor >= best.cost)):
+            continue
+        place = scan_route(problem, plan, rng, request, index, np.inf, 0.0)
+        memo.signature, memo.floor = route.signature, place.cost
+        if place.cost < best.cost and uniform(rng) >= blink:
+            best = place
+    tally.work += tally.fleet // 4
+    return best
+
+
+@kernel
+def cheapest_in_route(
+    problem: Problem, plan: Plan, rng: Rng, request: int, index: int
+) -> Insertion:
+    if plan.routes[index].violation > 0:
+        return nowhere(np.inf)
+    return scan_route(problem, plan, rng, request, index, np.inf, 0.0)
+
+
+@kernel
+def in_random_route(
+    problem: Problem, plan: Plan, rng: Rng, request: int, blink: float
+) -> Insertion:
+    """Scan routes other than the request's own, from a random one on, until one has room."""
+    fleet = plan.tally[0].fleet
+    offset = below(rng, fleet)
+    for turn in range(offset, offset + fleet):
+        index = turn - fleet if turn >= fleet else turn
+        route, memo = plan.routes[index], plan.memo[memo_slot(request, index)]
+        known_full = memo.signature == route.signature and memo.floor == np.inf
+        if known_full or index == plan.route_of[request]:
+            continue
+        place = scan_route(problem, plan, rng, request, index, np.inf, blink)
+        if place.route != NOWHERE:
+            return place
+        memo.signature, memo.floor = route.signature, np.inf
+    return nowhere(np.inf)
+
+
+@kernel
+def insert_at_random(problem: Problem, plan: Plan, rng: Rng, request: int) -> bool:
+    place = in_random_route(problem, plan, rng, request, AT_RANDOM)
+    if place.route != NOWHERE:
+        insert(problem, plan, request, place)
+    return place.route != NOWHERE

@@ -1,0 +1,101 @@
+"""Recreate: greedy insertion of the pool, in one of several orders."""
+
+import numpy as np
+
+from common.instance import DEPOT, Floats
+from worker.solver.edits import Insertion, insert
+from worker.solver.insertion import cheapest_insertion
+from worker.solver.journal import commit
+from worker.solver.kernel import kernel
+from worker.solver.params import MoveParams
+from worker.solver.plan import NOWHERE, Plan, add_to_pool, open_route, take_from_pool
+from worker.solver.problem import Problem, travel
+from worker.solver.rng import Rng, below, uniform
+
+RANDOM, HEAVY, FAR, NEAR, NARROW, EARLY, LATE, DEAR = range(8)
+ORDERS = (RANDOM, RANDOM, RANDOM, RANDOM, HEAVY, FAR, FAR, NEAR, NARROW, NARROW, EARLY, LATE)
+"""Drawn from with equal chance."""
+
+
+@kernel
+def construct(problem: Problem, plan: Plan, rng: Rng) -> None:
+    """Serve the pool in random order, opening a route for each request that fits nowhere."""
+    while plan.tally[0].pooled:
+        request = take_from_pool(plan, below(rng, plan.tally[0].pooled))
+        place = cheapest_insertion(problem, plan, rng, request, np.inf, 0.0)
+        if place.route == NOWHERE:
+            place = Insertion(0.0, open_route(problem, plan), 0, 0)
+        insert(problem, plan, request, place)
+        commit(plan)
+
+
+@kernel
+def recreate(
+    problem: Problem,
+    plan: Plan,
+    rng: Rng,
+    params: MoveParams,
+    penalty: Floats,
+    price: float,
+    first: int,
+    allowance: float,
+) -> bool:
+    """Insert the pool from slot `first` on. Leaving a request out costs `price` × its penalty.
+
+    Gives up as soon as it has spent more than `allowance`.
+    """
+    tally = plan.tally[0]
+    order = DEAR if uniform(rng) < params.dearest_first else ORDERS[below(rng, len(ORDERS))]
+    _sort_pool(problem, plan, rng, penalty, order, first)
+    end, tally.pooled = tally.pooled, first
+    for slot in range(first, end):
+        request = plan.pool[slot]
+        cost = price * penalty[request]
+        place = cheapest_insertion(problem, plan, rng, request, min(cost, allowance), params.blink)
+        if place.route == NOWHERE:
+            add_to_pool(plan, request)
+        else:
+            insert(problem, plan, request, place)
+            cost = place.cost
+        allowance -= cost
+        if allowance < 0:
+            return False
+    return allowance >= 0
+
+
+@kernel
+def _sort_pool(
+    problem: Problem, plan: Plan, rng: Rng, penalty: Floats, order: int, first: int
+) -> None:
+    """Insertion sort, by falling urgency."""
+    urgencies = plan.scratch
+    for end in range(first, plan.tally[0].pooled):
+        request, slot = plan.pool[end], end
+        urgency = _urgency(problem, request, penalty[request], order, uniform(rng))
+        while slot > first and urgencies[slot - 1] < urgency:
+            urgencies[slot], plan.pool[slot] = urgencies[slot - 1], plan.pool[slot - 1]
+            slot -= 1
+        urgencies[slot], plan.pool[slot] = urgency, request
+
+
+@kernel
+def _urgency(problem: Problem, request: int, penalty: float, order: int, noise: float) -> float:
+    pickup = problem.stops[request]
+    delivery = problem.stops[pickup.partner]
+    if order == RANDOM:
+        return noise
+    if order == DEAR:
+        return penalty * (1 + noise)
+    if order == HEAVY:
+        urgency = pickup.demand
+    elif order == NARROW:
+        urgency = pickup.earliest - pickup.latest + delivery.earliest - delivery.latest
+    elif order == EARLY:
+        urgency = -pickup.earliest
+    elif order == LATE:
+        urgency = delivery.latest
+    else:
+        trip = travel(problem, DEPOT, request) + travel(problem, request, pickup.partner)
+        trip += travel(problem, pickup.partner, DEPOT)
+        urgency = trip if order == FAR else -trip
+    return urgency * (1 + 1e-6 * noise)  # Ties fall at random.

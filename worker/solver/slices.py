@@ -1,0 +1,33 @@
+"""Kernels work in short slices. Between them Python looks at the clock and takes checkpoints."""
+
+from typing import NamedTuple
+
+from worker.solver.kernel import kernel
+from worker.solver.plan import Plan
+
+SLICE_WORK = 300_000
+"""About 10 ms. Work, unlike time, ends a slice at the same point on every machine."""
+
+
+class Quota(NamedTuple):
+    iterations: int
+    work: int
+    """The reading of the plan's work counter at which the slice ends."""
+
+
+class Effort(NamedTuple):
+    """What a slice did."""
+
+    iterations: int
+    smallest_pool: int
+    complete: int
+    """The iterations that ended with every request served."""
+
+
+def next_quota(plan: Plan, iterations: int) -> Quota:
+    return Quota(iterations, int(plan.tally[0].work) + SLICE_WORK)
+
+
+@kernel
+def within(quota: Quota, plan: Plan, iterations: int) -> bool:
+    return iterations < quota.iterations and plan.tally[0].work < quota.work

@@ -1,0 +1,97 @@
+"""What a worker process does with a task id: features, class, variant, search, check, store."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from threading import Event
+
+from common.db import instances, leases, sweeps
+from common.db.database import Database, DatabaseUnavailableError, Value, patiently
+from common.db.leases import Lease
+from common.db.schema import Kind, State
+from common.queue import BrokerUnavailableError, Queue
+from common.settings import Settings
+from common.variant import Variant
+from worker.classifier.knn import Classifier, shipped
+from worker.features.extract import extract_features
+from worker.heartbeat import heartbeat
+from worker.solver.search import Search
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Performer:
+    name: str
+    settings: Settings
+    database: Database
+    queue: Queue
+    stopping: Callable[[], bool]
+
+    def perform(self, task_id: int) -> None:
+        if self.stopping():
+            return
+        seconds = self.settings.lease_seconds
+        lease = self._patiently(lambda: leases.claim(self.database, task_id, self.name, seconds))
+        if lease is None:
+            self._top_up()
+            return
+        try:
+            with heartbeat(lease, self.settings.heartbeat_seconds) as lost:
+                self._top_up()
+                if lease.kind == Kind.FEATURES:
+                    self._classify(lease)
+                else:
+                    self._search(lease, lost)
+        except Exception as error:
+            log.exception("Task %d crashed", task_id)
+            cause = f"{type(error).__name__}: {error}"
+            self._patiently(lambda: lease.crash(cause))
+            self._top_up()
+
+    def _classify(self, lease: Lease) -> None:
+        database, instance_id = self.database, lease.instance_id
+        features = self._patiently(lambda: instances.load_features(database, instance_id))
+        if features is None:
+            instance = self._patiently(lambda: instances.load(database, instance_id))
+            features = extract_features(instance)
+        classifier = self._patiently(lambda: _classifier(database, lease.sweep_id))
+        usual = shipped().predict(features)
+        chosen = classifier.predict(features) if classifier else usual
+        self._patiently(lambda: lease.finish_features(features, usual, chosen))
+        self._top_up()
+
+    def _search(self, lease: Lease, lost: Event) -> None:
+        instance = self._patiently(lambda: instances.load(self.database, lease.instance_id))
+        options, variant, checkpoint = self._patiently(lambda: leases.load_run(lease))
+        search = Search(instance, options, Variant.parse(variant), resume=checkpoint)
+        state, saved_at = State.DONE, time.monotonic()
+        for _ in search.slices():
+            if lost.is_set():
+                return
+            if self.stopping():
+                state = State.PENDING
+                break
+            if time.monotonic() > saved_at + self.settings.heartbeat_seconds:
+                with search.paused(), suppress(DatabaseUnavailableError):
+                    lease.save(search.result(), State.RUNNING)
+                saved_at = time.monotonic()
+        result = search.result()
+        self._patiently(lambda: lease.save(result, state))
+
+    def _patiently(self, action: Callable[[], Value]) -> Value:
+        return patiently(action, log.warning, give_up=self.stopping)
+
+    def _top_up(self) -> None:
+        # On failure the worker's main process does it, once broker and database are back.
+        with suppress(BrokerUnavailableError, DatabaseUnavailableError):
+            self.queue.top_up()
+
+
+@lru_cache(maxsize=4)
+def _classifier(database: Database, sweep_id: int) -> Classifier | None:
+    stored = sweeps.classifier(database, sweep_id)
+    return Classifier.from_json(stored) if stored else None
