@@ -1,0 +1,79 @@
+name: adaptive-ges
+
+x-ges: &ges
+  build: .
+  init: true
+  environment:
+    GES_DATABASE_URL: postgresql://ges:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/ges
+    GES_BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
+  depends_on:
+    migrate:
+      condition: service_completed_successfully
+    redis:
+      condition: service_healthy
+
+services:
+  postgres:
+    image: postgres:17
+    # A worker process holds one connection.
+    command: [postgres, -c, max_connections=300]
+    environment:
+      POSTGRES_USER: ges
+      POSTGRES_DB: ges
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
+    volumes:
+      - results:/var/lib/postgresql/data
+    ports:
+      - 127.0.0.1:5432:5432
+    healthcheck:
+      # Over TCP: while the image sets itself up, it listens on a Unix socket only.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --port, "5432", --username, ges]
+      interval: 2s
+      retries: 30
+    restart: unless-stopped
+
+  redis:
+    image: redis:7
+    # Nothing is saved: workers send lost messages again.
+    command: [redis-server, --save, "", --requirepass, "${REDIS_PASSWORD:?set it in .env}"]
+    environment:
+      REDISCLI_AUTH: ${REDIS_PASSWORD:?set it in .env}
+    ports:
+      - 127.0.0.1:6379:6379
+    healthcheck:
+      test: [CMD, redis-cli, -e, -p, "6379", ping]
+      interval: 2s
+      retries: 30
+    restart: unless-stopped
+
+  migrate:
+    <<: *ges
+    command: [orchestrate, db, upgrade]
+    depends_on:
+      postgres:
+        condition: service_healthy
+
+  worker:
+    <<: *ges
+    # One core each, so that --scale worker=N means N cores.
+    command: [orchestrate, worker, --concurrency, "1"]
+    restart: unless-stopped
+
+  orchestrator:
+    <<: *ges
+    profiles: [tools]
+    entrypoint: [orchestrate]
+    command: [status]
+    user: ${GES_USER:-1000:1000}
+    volumes:
+      - .:/data
+
+  flower:
+    <<: *ges
+    profiles: [flower]
+    command: [celery, -A, worker.app, flower, --address=0.0.0.0, --port=5555]
+    ports:
+      - 127.0.0.1:5555:5555
+
+volumes:
+  results:

@@ -1,0 +1,1 @@
+"""The `orchestrate` command: sweeps, the local cluster, results and experiments."""

@@ -1,0 +1,1 @@
+"""The commands. They import heavy libraries only when run, so that the rest start quickly."""

@@ -1,0 +1,73 @@
+"""The `orchestrate` command: its subcommands, and how errors become exit statuses."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from common.errors import GesError
+from common.settings import redact, version
+from orchestrator.cli import learning, reading, running, single
+from orchestrator.terminal import complain
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
+db = typer.Typer(no_args_is_help=True, help="Look after the database.")
+
+PANELS = {
+    "Run sweeps": (running.submit, running.status, running.resume, running.cancel, running.worker),
+    "Read results": (
+        reading.results,
+        reading.report,
+        reading.compare,
+        reading.export,
+        reading.sql,
+        reading.import_solutions,
+    ),
+    "Work with files": (single.solve, single.verify, single.generate),
+    "Classify instances": (
+        learning.features,
+        learning.classify,
+        learning.train,
+        learning.evaluate,
+        learning.calibrate,
+    ),
+}
+for panel, commands in PANELS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+db.command()(running.upgrade)
+app.add_typer(db, name="db", rich_help_panel="Run sweeps")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"adaptive-ges {version()}")
+        raise typer.Exit
+
+
+@app.callback()
+def orchestrate(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Solve pickup and delivery problems with time windows, one file or a whole benchmark.
+
+    Example: `orchestrate submit li_lim/ --time-limit 10`
+    """
+
+
+def main() -> None:
+    # Both take the orderly way out of Ctrl-C, which Typer ends with status 130.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    run(sys.argv[1:])
+
+
+def run(arguments: list[str]) -> None:
+    try:
+        app(arguments, prog_name="orchestrate")
+    except GesError as error:
+        complain(redact(str(error)))
+        sys.exit(error.exit_status)

@@ -1,0 +1,106 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from common.feature_sets import FEATURE_SETS
+from common.search_options import MAX_SEED, Strategy
+from common.settings import BROKER_VARIABLE, DATABASE_VARIABLE, DEFAULT_DATABASE, Settings
+from common.variant import VARIANTS
+from orchestrator.tables import Format
+
+if TYPE_CHECKING:
+    from common.db.database import Database
+
+MAX_PROCESSES = 1024
+
+_CONNECTION, _SEARCH, _CLASSIFIER = "Connection", "Search", "Classifier"
+
+Paths = Annotated[list[Path], Argument(help="Instance files, folders or zip archives.")]
+SweepName = Annotated[str | None, Argument(help="A sweep's name.", show_default="the latest")]
+NewName = Annotated[str | None, Option(help="The sweep's name.", show_default="date and time")]
+Form = Annotated[Format, Option("--format", case_sensitive=False, help="How to print rows.")]
+BestKnownFile = Annotated[
+    Path | None,
+    Option(help="A CSV of instance, vehicles, distance: best-known values to attach by name."),
+]
+
+Db = Annotated[
+    str | None,
+    Option(
+        help="An SQLite path or a postgresql:// URL.",
+        envvar=DATABASE_VARIABLE,
+        show_default=DEFAULT_DATABASE,
+        rich_help_panel=_CONNECTION,
+    ),
+]
+Broker = Annotated[
+    str | None,
+    Option(
+        help="A cluster's redis:// URL. Without one, workers start on this machine.",
+        envvar=BROKER_VARIABLE,
+        rich_help_panel=_CONNECTION,
+    ),
+]
+# Accepted by commands that only need the database, so that scripts can pass both everywhere.
+UnusedBroker = Annotated[str | None, Option(hidden=True)]
+Processes = Annotated[
+    int | None,
+    Option(
+        min=1,
+        max=MAX_PROCESSES,
+        help="Worker processes.",
+        show_default="one per core",
+        rich_help_panel=_CONNECTION,
+    ),
+]
+NoWait = Annotated[
+    bool, Option("--no-wait", help="Queue on the cluster and return.", rich_help_panel=_CONNECTION)
+]
+
+TimeLimit = Annotated[
+    float | None,
+    Option(
+        help="Seconds per run.",
+        show_default="10, or none with --iterations",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Iterations = Annotated[
+    int | None,
+    Option(help="Iterations per run. With a seed, they repeat exactly.", rich_help_panel=_SEARCH),
+]
+Seed = Annotated[
+    int, Option(min=0, max=MAX_SEED, help="The first random seed.", rich_help_panel=_SEARCH)
+]
+Seeds = Annotated[
+    int,
+    Option(min=1, help="Runs per instance and variant, from --seed up.", rich_help_panel=_SEARCH),
+]
+VariantName = Annotated[
+    str,
+    Option(help=f"auto (by class), all, or one of {', '.join(VARIANTS)}.", rich_help_panel=_SEARCH),
+]
+StrategyName = Annotated[
+    Strategy,
+    Option(
+        case_sensitive=False, help="ges is the paper's fleet search alone.", rich_help_panel=_SEARCH
+    ),
+]
+
+Model = Annotated[Path | None, Option(help="A model made by `train`.", rich_help_panel=_CLASSIFIER)]
+VariantTable = Annotated[
+    Path | None,
+    Option(help="A class-to-variant table made by `calibrate`.", rich_help_panel=_CLASSIFIER),
+]
+FeatureSet = Annotated[
+    str, Option(help=f"One of {', '.join(FEATURE_SETS)}.", rich_help_panel=_CLASSIFIER)
+]
+
+
+def open_existing(db: str | None) -> "Database":
+    from common.db.revisions import open_database
+
+    return open_database(Settings.from_environment(db).database)

@@ -1,0 +1,198 @@
+"""Commands that start, watch and stop work."""
+
+import os
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from common.errors import InputError
+from common.feature_sets import DEFAULT_SET
+from common.search_options import SearchOptions, Strategy
+from common.settings import BROKER_VARIABLE, Settings
+from common.variant import parse_choice
+from orchestrator import worker_process
+from orchestrator.cli import options as opt
+from orchestrator.cli.reading import print_results
+from orchestrator.tables import Format, show
+from orchestrator.terminal import complain, counted, duration, say
+
+if TYPE_CHECKING:
+    from common.db.database import Database
+
+FAILURES_SHOWN = 10
+
+
+def submit(
+    paths: opt.Paths,
+    name: opt.NewName = None,
+    time_limit: opt.TimeLimit = None,
+    iterations: opt.Iterations = None,
+    seed: opt.Seed = 1,
+    seeds: opt.Seeds = 1,
+    variant: opt.VariantName = "auto",
+    strategy: opt.StrategyName = Strategy.FULL,
+    model: opt.Model = None,
+    variant_table: opt.VariantTable = None,
+    feature_set: opt.FeatureSet = DEFAULT_SET,
+    best_known: opt.BestKnownFile = None,
+    form: opt.Form = Format.TABLE,
+    workers: opt.Processes = None,
+    no_wait: opt.NoWait = False,
+    db: opt.Db = None,
+    broker: opt.Broker = None,
+) -> None:
+    """Solve every instance under PATHS, store the results and print them.
+
+    Example: `orchestrate submit li_lim/ --name first --time-limit 30 --seeds 3`
+    """
+    from common.db.sweeps import Recipe
+    from orchestrator import watch
+    from orchestrator.intake import Intake
+
+    classifier = None
+    if model or variant_table or feature_set != DEFAULT_SET:
+        from worker.classifier.knn import Classifier
+
+        classifier = asdict(Classifier.load(model, variant_table, feature_set))
+    options = SearchOptions(strategy, time_limit, iterations, seed)
+    recipe = Recipe(options, seeds, parse_choice(variant), classifier)
+    settings = _settings(db, broker, needs_broker="--no-wait" if no_wait else None)
+    intake = Intake(paths, best_known)
+
+    database = watch.connect(settings, create=True)
+    sweep = intake.create_sweep(database, name, recipe)
+    watch.carry_out(settings, database, sweep, workers, wait=not no_wait)
+    if no_wait:
+        show([{"sweep": sweep.name}], form)
+    complete = no_wait or _print_outcome(database, sweep.name, form)
+    raise typer.Exit(intake.failed or not complete)
+
+
+def resume(
+    sweep: opt.SweepName = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Try failed runs again.")
+    ] = False,
+    form: opt.Form = Format.TABLE,
+    workers: opt.Processes = None,
+    no_wait: opt.NoWait = False,
+    db: opt.Db = None,
+    broker: opt.Broker = None,
+) -> None:
+    """Finish an interrupted or cancelled sweep, or follow one that is running.
+
+    Example: `orchestrate resume first --retry-failed`
+    """
+    from common.db import sweeps
+    from orchestrator import watch
+
+    settings = _settings(db, broker, needs_broker="--no-wait" if no_wait else None)
+    database = watch.connect(settings, create=False)
+    found = sweeps.find(database, sweep)
+    sweeps.revive(database, found.id, retry_failed=retry_failed)
+    watch.carry_out(settings, database, found, workers, wait=not no_wait)
+    raise typer.Exit(not (no_wait or _print_outcome(database, found.name, form)))
+
+
+def cancel(sweep: opt.SweepName = None, db: opt.Db = None, broker: opt.UnusedBroker = None) -> None:
+    """Stop a sweep's unfinished runs. Finished ones are kept.
+
+    Example: `orchestrate cancel first`
+    """
+    from common.db import sweeps
+
+    database = opt.open_existing(db)
+    found = sweeps.find(database, sweep)
+    say(f"Cancelled {counted(sweeps.cancel(database, found.id), 'run')} of {found.name}.")
+
+
+def status(
+    sweep: opt.SweepName = None,
+    form: opt.Form = Format.TABLE,
+    db: opt.Db = None,
+    broker: opt.UnusedBroker = None,
+) -> None:
+    """Show a sweep's progress, live workers, throughput and failures.
+
+    Example: `orchestrate status --format json`
+    """
+    from common.db import progress, sweeps
+    from common.db.schema import State
+
+    database = opt.open_existing(db)
+    found = sweeps.find(database, sweep)
+    now = progress.of_sweep(database, found.id)
+    seconds_left = now.seconds_left(found.time_limit)
+    row = {
+        "sweep": found.name,
+        "runs": now.total,
+        **{state.value: now.runs[state] for state in State},
+        "workers": len(now.workers),
+        "runs_per_minute": now.runs_per_second and 60 * now.runs_per_second,
+        "seconds_left": seconds_left,
+        "time_left": duration(seconds_left),
+    }
+    show([row], form, [column for column in row if column != "seconds_left"])
+    for name, processes in now.workers.items():
+        say(f"Worker {name}: {counted(processes, 'process', 'processes')}")
+    if now.unfinished and not now.workers:
+        say("No worker is alive. Run `orchestrate resume`, or on a cluster `orchestrate worker`.")
+    if now.runs[State.FAILED]:
+        _print_failures(database, found.name)
+        raise typer.Exit(1)
+
+
+def worker(concurrency: opt.Processes = None, db: opt.Db = None, broker: opt.Broker = None) -> None:
+    """Join a cluster and work until stopped.
+
+    Example: `orchestrate worker --db postgresql://ges@head/ges --broker redis://head:6379/0`
+    """
+    from orchestrator import watch
+    from orchestrator.terminal import announce_compilation
+
+    settings = _settings(db, broker, needs_broker="A worker")
+    database = watch.connect(settings, create=True)
+    announce_compilation()
+    processes = concurrency or worker_process.available_cores()
+    command = worker_process.command(processes, log_level="INFO", events=True)
+    environment = worker_process.environment(replace(settings, database=database.location))
+    os.execve(command[0], command, environment)  # Celery must get the signals itself.
+
+
+def upgrade(db: opt.Db = None, broker: opt.UnusedBroker = None) -> None:
+    """Create the schema, or migrate it to this release's.
+
+    Example: `orchestrate db upgrade --db results.db`
+    """
+    from common.db import revisions
+    from common.db.database import Database
+
+    database = Database(Settings.from_environment(db).database)
+    revisions.upgrade(database)
+    say(f"{database.name} is up to date.")
+
+
+def _print_outcome(database: "Database", sweep: str, form: Format) -> bool:
+    complete = print_results(database, sweep, form)
+    _print_failures(database, sweep)
+    return complete
+
+
+def _print_failures(database: "Database", sweep: str) -> None:
+    from common.db import views
+
+    failures = views.failures(database, sweep)
+    for run in failures[:FAILURES_SHOWN]:
+        complain(f"{run['instance']}, seed {run['seed']}, failed: {run['error']}")
+    if len(failures) > FAILURES_SHOWN:
+        complain(f"{len(failures) - FAILURES_SHOWN} more failures are in run_results.error.")
+
+
+def _settings(db: str | None, broker: str | None, needs_broker: str | None) -> Settings:
+    settings = Settings.from_environment(db, broker)
+    if needs_broker and not settings.broker:
+        raise InputError(
+            f"{needs_broker} needs a cluster. Give --broker, or set {BROKER_VARIABLE}."
+        )
+    return settings

@@ -1,0 +1,169 @@
+"""Commands that work on files alone, with no queue or database."""
+
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from common.errors import InputError
+from common.feature_sets import DEFAULT_SET
+from common.search_options import SearchOptions, Strategy
+from common.settings import version
+from common.variant import CLASSES, VARIANTS, Variant, parse_choice
+from orchestrator.cli import options as opt
+from orchestrator.tables import Format, show
+from orchestrator.terminal import announce_compilation, complain, counted, say
+
+if TYPE_CHECKING:
+    from common.instance import Instance
+    from common.solution import Routes
+
+InstanceFile = Annotated[Path, Argument(help="A Li & Lim, road or VRPLIB file.")]
+
+
+def solve(
+    file: InstanceFile,
+    output: Annotated[
+        Path | None, Option(help="Write the solution here, in SINTEF's format.")
+    ] = None,
+    initial: Annotated[
+        Path | None, Option(help="Start from this solution, and end no worse.")
+    ] = None,
+    plot: Annotated[Path | None, Option(help="Draw the routes: a .png, .svg or .pdf file.")] = None,
+    time_limit: opt.TimeLimit = None,
+    iterations: opt.Iterations = None,
+    seed: opt.Seed = 1,
+    seeds: opt.Seeds = 1,
+    variant: opt.VariantName = "auto",
+    strategy: opt.StrategyName = Strategy.FULL,
+    model: opt.Model = None,
+    variant_table: opt.VariantTable = None,
+    feature_set: opt.FeatureSet = DEFAULT_SET,
+    form: opt.Form = Format.TABLE,
+) -> None:
+    """Solve one instance. With several seeds or variants, the best run is written.
+
+    Example: `orchestrate solve lc101.txt --time-limit 5 --output lc101.sol --plot lc101.png`
+    """
+    from common.formats.files import read_instance, write_solution
+    from worker.classifier.knn import Classifier
+    from worker.solver.search import Search
+
+    options = SearchOptions(strategy, time_limit, iterations, seed)
+    choice, all_seeds = parse_choice(variant), options.seeds(seeds)
+    instance = read_instance(file)
+    start = _feasible_routes(instance, initial) if initial else None
+    _check_destinations(output, plot)
+    prediction = Classifier.load(model, variant_table, feature_set).classify(instance)
+    announce_compilation()
+
+    rows, results, interrupted = [], [], False
+    variants = {"auto": [prediction.variant], "all": VARIANTS}.get(choice, [choice])
+    for run_seed, name in product(all_seeds, variants):
+        search = Search(instance, replace(options, seed=run_seed), Variant.parse(name), start)
+        try:
+            result = search.run()
+        except KeyboardInterrupt:
+            result, interrupted = search.result(), True
+        results.append(result)
+        rows.append(
+            {"instance": file.stem, "class": prediction.label, "variant": name, "seed": run_seed}
+            | result.cost._asdict()
+            | {"seconds": result.seconds, "iterations": result.iterations, "routes": result.routes}
+        )
+        if interrupted:
+            break
+
+    best = min(results, key=lambda result: result.cost)
+    show(rows, form, [column for column in rows[0] if column != "routes"])
+    _flag_fleet(instance, best.vehicles)
+    if output:
+        write_solution(output, best.routes, name=file.stem, reference=f"adaptive-ges {version()}")
+    if plot:
+        from orchestrator.report.plot import plot_solution
+
+        plot_solution(plot, file.stem, instance, best)
+    raise typer.Exit(130 if interrupted else 0)
+
+
+def verify(
+    instance: InstanceFile,
+    solution: Annotated[Path, Argument(help="A solution in SINTEF's format.")],
+    form: opt.Form = Format.TABLE,
+) -> None:
+    """Print a solution's cost, and each constraint that it breaks.
+
+    Example: `orchestrate verify lc101.txt lc101.sol`
+    """
+    from common.checker import check
+    from common.formats.files import read_instance, read_solution
+
+    problem = read_instance(instance)
+    verdict = check(problem, read_solution(solution))
+    row = {"instance": instance.stem, "feasible": verdict.feasible, **verdict.cost._asdict()}
+    violations = [str(violation) for violation in verdict.violations]
+    show([row | {"over_fleet": verdict.over_fleet, "violations": violations}], form, list(row))
+    if violations and form not in (Format.CSV, Format.JSON):
+        print("", *violations, sep="\n")
+    _flag_fleet(problem, verdict.cost.vehicles)
+    raise typer.Exit(not verdict.feasible)
+
+
+def generate(
+    folder: Annotated[Path, Argument(help="Where to write the files.")],
+    classes: Annotated[
+        list[str] | None,
+        Option(
+            "--class", help=f"Any of {', '.join(CLASSES)}. May be repeated.", show_default="all"
+        ),
+    ] = None,
+    stops: Annotated[int, Option(help="An even number: two for each request.")] = 100,
+    count: Annotated[int, Option(min=1, help="Instances of each class.")] = 1,
+    seed: opt.Seed = 1,
+) -> None:
+    """Write random feasible instances in Li & Lim's format, named CLASS_STOPS_SEED.txt.
+
+    Example: `orchestrate generate mine/ --class rc1 --stops 400 --count 10`
+    """
+    from common import generator
+    from common.formats import li_lim
+    from common.formats.files import blaming
+
+    labels = dict.fromkeys(label.lower() for label in classes or CLASSES)
+    for label, number in product(labels, range(seed, seed + count)):
+        text = li_lim.render(generator.generate(label, stops, number).instance)
+        path = folder / f"{label}_{stops}_{number}.txt"
+        with blaming(path):
+            if path.exists() and path.read_bytes() != text.encode():
+                raise InputError("this file holds something else. Use another folder.")
+            folder.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(text.encode())
+    say(f"Wrote {counted(len(labels) * count, 'instance')} to {folder}.")
+
+
+def _feasible_routes(instance: "Instance", path: Path) -> "Routes":
+    from common.checker import check
+    from common.formats.files import read_solution
+
+    routes = read_solution(path)
+    if violations := check(instance, routes).violations:
+        raise InputError(f"the solution is infeasible: {violations[0]}.", source=str(path))
+    return routes
+
+
+def _check_destinations(output: Path | None, plot: Path | None) -> None:
+    """Before the search, so that no result is lost to a mistyped path."""
+    from common.formats.files import check_writable
+
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError("a plot must be a .png, .svg or .pdf file.", source=str(plot))
+    for path in filter(None, (output, plot)):
+        check_writable(path)
+
+
+def _flag_fleet(instance: "Instance", vehicles: int) -> None:
+    if instance.vehicles and vehicles > instance.vehicles:
+        complain(f"The solution uses {vehicles} vehicles, but the file allows {instance.vehicles}.")

@@ -1,0 +1,79 @@
+"""Checking another solver's solution files against stored instances."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import IO
+
+from common.checker import check
+from common.db import instances
+from common.db.database import Database
+from common.db.sweeps import Member
+from common.errors import InputError
+from common.formats import sintef
+from common.formats.sources import Source, Survey
+from common.formats.text import read_lines
+from common.solution import Routes, Solution
+
+_NAME_LINE = re.compile(r"instance[ _]*(?:name)?\s*:\s*(\S.*)", re.IGNORECASE)
+
+
+def checked_solutions(
+    database: Database, folder: Path, members: Sequence[Member], survey: Survey
+) -> Iterator[tuple[Member, Solution]]:
+    """The feasible solutions in a folder or an archive. The rest go to `survey`."""
+    known = defaultdict(list)
+    for member in members:
+        known[member.name].append(member)
+    for source in survey.sources([folder]):
+        try:
+            if found := source.read(_parse):
+                yield _match(database, source, *found, known)
+            elif source.location.lower().endswith(".sol"):
+                raise InputError("there is no route in this file.", source=source.location)
+            else:
+                survey.passed_over += 1
+        except InputError as error:
+            survey.set_aside(source, error)
+
+
+def _parse(stream: IO[bytes]) -> tuple[list[str], Routes] | None:
+    lines = list(read_lines(stream))
+    if not any(sintef.ROUTE.match(line.text) for line in lines):
+        return None
+    names = [match[1] for line in lines if (match := _NAME_LINE.fullmatch(line.text))]
+    return names, sintef.parse(lines)
+
+
+def _match(
+    database: Database,
+    source: Source,
+    headers: list[str],
+    routes: Routes,
+    known: Mapping[str, Sequence[Member]],
+) -> tuple[Member, Solution]:
+    # SINTEF names files like lc101.10_828.94.txt, and `export` tells twins apart with a tilde.
+    guesses = [
+        source.name,
+        *headers,
+        *(re.split(r"[.~]", name)[0] for name in [source.name, *headers]),
+    ]
+    name = next((g for guess in guesses for g in (guess, guess.lower()) if g in known), None)
+    if name is None:
+        cause = f"no instance is named {source.name!r}. Submit it first, or give --instances."
+        raise InputError(cause, source=source.location)
+
+    fitting, fault = [], ""
+    for member in known[name]:
+        instance = instances.load(database, member.instance_id)
+        verdict = check(instance, routes)
+        if verdict.feasible:
+            fitting.append((member, Solution(routes, verdict.cost.distance), instance.fingerprint))
+        else:
+            fault = f"not feasible for {name}: {verdict.violations[0]}."
+    if len({fingerprint for *_, fingerprint in fitting}) > 1:
+        fault = f"it fits several instances named {name!r}. Say which with --instances."
+    elif fitting:
+        return fitting[0][:2]
+    raise InputError(fault, source=source.location)

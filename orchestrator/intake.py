@@ -1,0 +1,57 @@
+"""From the user's paths to stored instances."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from common import best_known
+from common.db import instances, sweeps
+from common.db.database import Database
+from common.db.sweeps import Member, Recipe, SweepInfo
+from common.errors import InputError
+from common.formats.sources import NamedInstance, Survey
+from orchestrator.terminal import complain, counted, say
+
+
+class Intake:
+    """Reads instances one at a time, and tells the user of every file that it could not use."""
+
+    def __init__(self, paths: Sequence[Path], best_known_table: Path | None = None) -> None:
+        self.paths, self.survey = paths, Survey()
+        self.by_name = best_known.read_by_name(best_known_table) if best_known_table else {}
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.survey.errors)
+
+    def __iter__(self) -> Iterator[NamedInstance]:
+        found = False
+        for named in self.survey.instances(self.paths):
+            found = True
+            yield named
+        report(self.survey, "instance")
+        if not found:
+            raise InputError(f"no usable instance in {', '.join(map(str, self.paths))}.")
+
+    def create_sweep(self, database: Database, name: str | None, recipe: Recipe) -> SweepInfo:
+        sweeps.check_name(database, name)
+        return sweeps.create(database, name, self.store(database), recipe)
+
+    def store(self, database: Database) -> list[Member]:
+        members: dict[Member, None] = {}
+        first_names: dict[int, str] = {}
+        for name, instance in self:
+            shipped = best_known.by_fingerprint().get(instance.fingerprint)
+            instance_id = instances.store(database, instance, shipped, self.by_name.get(name))
+            if (first := first_names.setdefault(instance_id, name)) != name:
+                say(f"{name} is the same instance as {first}. It is solved once, for both names.")
+            members[Member(name, instance_id, instance.stops)] = None
+        if self.by_name and not any(member.name in self.by_name for member in members):
+            say("The table of best-known values names none of these instances.")
+        return list(members)
+
+
+def report(survey: Survey, kind: str) -> None:
+    for error in survey.errors:
+        complain(error)
+    if survey.passed_over:
+        say(f"Passed over {counted(survey.passed_over, 'other file')} while looking for {kind}s.")

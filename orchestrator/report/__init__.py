@@ -1,0 +1,1 @@
+"""Pictures of results: the HTML report, and the plot of one solution."""

@@ -1,0 +1,74 @@
+"""A sweep as one HTML page. The browser draws maps and curves when an instance is opened."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from importlib import resources
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from common.db import instances, progress, views
+from common.db.database import Database
+from common.db.sweeps import SweepInfo
+from common.db.views import Row
+from common.feature_sets import FEATURES
+from common.settings import version
+from orchestrator import results
+from worker.features.geometry import locate
+
+MAP_SIDE = 1000
+
+
+def build_page(database: Database, sweep: SweepInfo) -> str:
+    rows = results.by_instance(database, sweep.name)
+    best = {row["run_id"]: row for row in views.sweep_best(database, sweep.name)}
+    traces = {run["run_id"]: run["trace"] for run in views.traces(database, sweep.name)}
+    features = views.features(database)
+    details = [
+        _details(database, best[row["run_id"]], traces[row["run_id"]], features)
+        if row["run_id"]
+        else {}
+        for row in rows
+    ]
+    environment = Environment(
+        loader=PackageLoader(__package__, "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    assets = resources.files(__package__) / "assets"
+    return environment.get_template("page.html").render(
+        sweep=sweep,
+        created=f"{datetime.fromtimestamp(sweep.created_at, UTC):%Y-%m-%d %H:%M} UTC",
+        states=progress.of_sweep(database, sweep.id).runs,
+        seeds=views.seeds(database, sweep.name),
+        headline=results.headline(rows),
+        summaries={column: results.summarise(rows, column) for column in ("class", "size")},
+        instances=[row | extra for row, extra in zip(rows, details, strict=True)],
+        failures=views.failures(database, sweep.name),
+        hosts=views.hosts(database, sweep.name),
+        version=version(),
+        style=(assets / "page.css").read_text(encoding="utf-8"),
+        script=(assets / "page.js").read_text(encoding="utf-8"),
+    )
+
+
+def _details(
+    database: Database, best: Row, trace: list[list[float]], features: Mapping[int, Row]
+) -> Row:
+    instance = instances.load(database, best["instance_id"])
+    points = locate(instance)
+    centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
+    side = np.ptp(points, axis=0).max() or 1
+    pixels = (MAP_SIDE * (0.5 + centred * [1, -1] / side)).round().astype(int)
+    stored = features.get(best["instance_id"], {})
+    return {
+        "depot": pixels[0].tolist(),
+        "routes": [
+            pixels[[instance.index[n] for n in route]].ravel().tolist() for route in best["routes"]
+        ],
+        "trace": [[round(value, 3) for value in point] for point in trace],
+        "seed": best["seed"],
+        "unfamiliar": bool(stored.get("unfamiliar")),
+        "features": [[name, stored[name]] for name in FEATURES if name in stored],
+    }

@@ -1,0 +1,47 @@
+"""Words for the user. Results go to stdout; everything here goes to stderr."""
+
+import unicodedata
+
+from rich.console import Console
+
+# No markup: names and messages hold users' text.
+console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+def say(message: object, style: str | None = None) -> None:
+    console.print("\n".join(map(printable, str(message).split("\n"))), style=style)
+
+
+def complain(message: object) -> None:
+    say(message, "red")
+
+
+def printable(text: str) -> str:
+    """Escape control characters, which a terminal would obey."""
+    return (
+        "".join(repr(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
+        if not text.isprintable()
+        else text
+    )
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "unknown"
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 100 else f"{minutes // 60} h {minutes % 60:02} min"
+
+
+def announce_compilation() -> None:
+    """Compile now, outside any time limit, and say why the first start is slow."""
+    from worker.solver.search import compile_kernels, is_compiled
+
+    if not is_compiled():
+        say("Compiling the solver. This takes about a minute, the first time only.")
+        compile_kernels()

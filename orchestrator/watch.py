@@ -1,0 +1,129 @@
+"""Seeing a sweep through: on a cluster or on local workers, with progress on the terminal."""
+
+import shlex
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
+from rich.progress import Progress as ProgressBar
+
+from common.db import progress
+from common.db.database import Database, patiently
+from common.db.progress import Progress
+from common.db.revisions import open_database
+from common.db.schema import State
+from common.db.sweeps import SweepInfo
+from common.queue import BrokerUnavailableError, Queue, check_pairing
+from common.settings import DEFAULT_DATABASE, Settings, redact
+from orchestrator.local_cluster import ClusterStoppedError, local_cluster
+from orchestrator.terminal import announce_compilation, complain, console, counted, duration, say
+from orchestrator.worker_process import available_cores
+
+POLL_SECONDS = 0.3
+PLAIN_LINE_SECONDS = 10
+"""Between progress lines, when stderr is a file."""
+
+
+def connect(settings: Settings, *, create: bool) -> Database:
+    """Open the database, having made sure that the broker, if any, suits it and answers."""
+    if settings.broker:
+        check_pairing(settings.broker, Database(settings.database))
+    database = open_database(settings.database, create=create)
+    if settings.broker:
+        Queue(settings, database).check()
+    return database
+
+
+def carry_out(
+    settings: Settings,
+    database: Database,
+    sweep: SweepInfo,
+    workers: int | None,
+    *,
+    wait: bool = True,
+) -> None:
+    state = progress.of_sweep(database, sweep.id)
+    if not state.unfinished:
+        return
+    try:
+        if settings.broker:
+            _announce(sweep, state, sum(state.workers.values()))
+            if workers:
+                say("--workers has no effect with a broker: the cluster's workers do the runs.")
+            with suppress(BrokerUnavailableError):  # The tasks are stored, and workers find them.
+                Queue(settings, database).top_up()
+            if wait:
+                _follow(database, sweep, _worker_watch(settings))
+        else:
+            processes = min(workers or available_cores(), state.unfinished)
+            _announce(sweep, state, processes)
+            announce_compilation()
+            local = replace(settings, database=database.location, only_sweep=sweep.id)
+            with local_cluster(local, processes) as check:
+                _follow(database, sweep, lambda _: check())
+    except (KeyboardInterrupt, ClusterStoppedError):
+        if settings.broker:
+            say(f"Detached. The sweep goes on; follow it with: {_resume_command(settings, sweep)}")
+        else:
+            say(f"Stopped. All results are kept; go on with: {_resume_command(settings, sweep)}")
+        raise
+
+
+def _announce(sweep: SweepInfo, state: Progress, processes: int) -> None:
+    message = f"Sweep {sweep.name}: {counted(state.unfinished, 'run')}"
+    if processes:
+        message += f" on {counted(processes, 'worker process', 'worker processes')}"
+    if sweep.time_limit:
+        seconds = -(-state.unfinished // (processes or 1)) * sweep.time_limit
+        message += f", up to {duration(seconds)} of search" + ("" if processes else " on one core")
+    say(message + ".")
+
+
+def _follow(database: Database, sweep: SweepInfo, check: Callable[[Progress], None]) -> None:
+    columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}")
+    poll, printed_at = partial(progress.of_sweep, database, sweep.id), time.monotonic()
+    with ProgressBar(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        row = bar.add_task("")
+        while (state := patiently(poll, complain)).unfinished:
+            check(state)
+            finished = state.total - state.unfinished
+            left = duration(state.seconds_left(sweep.time_limit))
+            text = f"runs, {state.runs[State.FAILED]} failed, time left: {left}"
+            bar.update(row, completed=finished, total=state.total, description=text)
+            if bar.disable and time.monotonic() > printed_at + PLAIN_LINE_SECONDS:
+                say(f"{finished}/{state.total} {text}")
+                printed_at = time.monotonic()
+            time.sleep(POLL_SECONDS + state.total / 50_000)  # Counting a large sweep costs more.
+
+
+def _worker_watch(settings: Settings) -> Callable[[Progress], None]:
+    """A check that speaks once each time the cluster is left without workers."""
+    seen_at, warned = time.monotonic(), False
+
+    def check(state: Progress) -> None:
+        nonlocal seen_at, warned
+        if state.workers:
+            seen_at, warned = time.monotonic(), False
+        elif not warned and time.monotonic() > seen_at + settings.lease_seconds:
+            warned = True
+            complain(
+                f"No worker has answered for {duration(settings.lease_seconds)}. "
+                f"Start one with: orchestrate worker{_connection_flags(settings)}"
+            )
+
+    return check
+
+
+def _resume_command(settings: Settings, sweep: SweepInfo) -> str:
+    return f"orchestrate resume {shlex.quote(sweep.name)}{_connection_flags(settings)}"
+
+
+def _connection_flags(settings: Settings) -> str:
+    flags = {"--db": settings.database, "--broker": settings.broker}
+    wanted = {flag: value for flag, value in flags.items() if value and value != DEFAULT_DATABASE}
+    return "".join(f" {flag} {shlex.quote(redact(value))}" for flag, value in wanted.items())

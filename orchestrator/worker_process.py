@@ -1,0 +1,40 @@
+"""The command line and environment of a Celery worker."""
+
+import os
+import secrets
+import socket
+import sys
+
+from common.settings import Settings
+
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+# -P and --workdir keep a user's own `common` or `worker` in the current folder from being imported.
+PYTHON = (sys.executable, "-P")
+
+
+def command(concurrency: int, *, log_level: str, events: bool) -> list[str]:
+    return [
+        *PYTHON,
+        *("-m", "celery", "--quiet", "--workdir", os.sep, "-A", "worker.app", "worker"),
+        f"--concurrency={concurrency}",
+        f"--hostname={secrets.token_hex(3)}@{socket.gethostname()}",
+        f"--loglevel={log_level}",
+        "--without-gossip",
+        "--without-mingle",
+        "--task-events" if events else "--without-heartbeat",
+    ]
+
+
+def environment(settings: Settings) -> dict[str, str]:
+    # Celery would prefer its own variables, meant for some other program, to our settings.
+    inherited = {
+        name: value for name, value in os.environ.items() if not name.startswith("CELERY_")
+    }
+    if cache := inherited.get("GES_CACHE_DIR"):
+        inherited["GES_CACHE_DIR"] = os.path.realpath(cache)
+    return inherited | ONE_THREAD | settings.to_environment() | {"C_FORCE_ROOT": "1"}
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
