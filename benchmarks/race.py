@@ -28,8 +28,9 @@ ABLATIONS: dict[str, dict[str, float]] = {
     "no-ejection": {"fleet.least_share": 0, "fleet.most_share": 0},
     "no-absence": {"fleet.least_share": 1, "fleet.most_share": 1},
     "no-time-neighbours": {"time_weight": 0},
-    "no-early-stop": {"fleet.patience": 1e9},
-    "no-leaving-out": {"distance.price": 1e9},
+    "no-early-stop": {"fleet.patience": 1e9, "fleet.stall_iterations": 1e9},
+    "no-leaving-out": {"distance.quench": -1},
+    "no-fresh-starts": {"distance.fruitless_coolings": 1e9},
     "no-annealing": {"distance.hot": 1e-9, "distance.cold": 1e-9},
 }
 SOLVERS = ["full", "ges", *(f"ges:{variant}" for variant in VARIANTS), *ABLATIONS, *PEERS]

@@ -57,17 +57,18 @@ def eject_routes(state: State) -> Slices:
                 break
 
 
-def shrink_fleet(state: State, patience: float) -> Slices:
+def shrink_fleet(state: State, goal: int, patience: float, until: float = 1.0) -> Slices:
     """Alternate ejection search with ruin and recreate, until neither makes progress."""
     params, budget = state.params.fleet, state.budget
     attempt = Attempt(state, params.ges)
     share, credit = params.least_share, 0.0
-    while state.cost.vehicles > state.bound:
+    enough = params.stall_iterations * len(state.problem.requests) ** 2
+    while state.cost.vehicles > goal:
         attempt.restart(_short_route(state))
         progressed = budget.used
         while attempt.smallest_pool:
             wait = patience / attempt.smallest_pool**params.impatience
-            if budget.used > min(progressed + wait, params.last_start):
+            if budget.used > min(progressed + wait, until) or attempt.stalled > enough * wait:
                 return
             credit += share
             if ejecting := credit >= 1:

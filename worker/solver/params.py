@@ -20,7 +20,7 @@ class GesParams(NamedTuple):
 class MoveParams(NamedTuple):
     """One ruin and recreate."""
 
-    mean_removed: float = 9.0
+    mean_removed: float = 8.0
     """Stops in the strings. Their partners go too."""
     longest_string: float = 9.0
     split_share: float = 0.3
@@ -31,7 +31,7 @@ class MoveParams(NamedTuple):
     """Unserved requests that each recreate tries to place."""
     dearest_first: float = 0.25
     """The chance to recreate in order of price."""
-    blink: float = 0.02
+    blink: float = 0.01
     """The chance to overlook an insertion."""
 
 
@@ -55,22 +55,31 @@ class FleetParams(NamedTuple):
     """The share of the run to wait for progress, with one request left to serve."""
     impatience: float = 0.7
     """With more left, the wait is divided by their number to this power."""
+    stall_iterations: float = 50.0
+    """Times the requests squared: counts as a whole run's wait, so small instances move on."""
+    catching_up: float = 1.0
+    overtaking: float = 0.1
+    """Factors on a fresh start's patience: down to the best fleet so far, and below it."""
 
 
 class DistanceParams(NamedTuple):
     move: MoveParams = MoveParams()
-    hot: float = 0.9
+    hot: float = 0.8
     cold: float = 0.04
-    cooling: int = 3000
-    """Iterations per request that one cooling can use. Longer runs cool several times."""
-    price: float = 30.0
-    price_step: float = 0.003
+    cooling: float = 8.0
+    """Times the requests squared: the iterations of one cooling, if time allows."""
+    fruitless_coolings: int = 2
+    """In a row, after which the search makes a fresh start."""
+    price: float = 7.0
+    price_step: float = 0.006
     feasible_share: float = 0.3
-    """Prices are steered so that this share of iterations serves every request."""
-    steering: float = 0.05
+    """The price is steered so that this share of iterations serves every request."""
+    steering: float = 0.06
     """How fast, per slice."""
-    longest_excursion: int = 2000
+    longest_excursion: int = 1500
     """Iterations with requests left out, after which the last complete solution returns."""
+    quench: float = 0.9
+    """The share of a cooling after which no request is left out."""
 
 
 class Params(NamedTuple):

@@ -7,32 +7,20 @@ import numpy as np
 
 from common.checker import check
 from common.generator import generate
-from common.instance import Instance, Ints
+from common.instance import Instance
 from common.search_options import SearchOptions, Strategy
 from common.solution import Result, Routes, TracePoint
 from common.variant import Variant
-from worker.solver.bound import fleet_bound
-from worker.solver.distance import cool
-from worker.solver.fleet import Attempt, eject_routes, shrink_fleet
+from worker.solver.fleet import Attempt, eject_routes
 from worker.solver.kernel import cache_folder
 from worker.solver.params import Params
-from worker.solver.plan import Plan, new_plan
-from worker.solver.recreate import construct
 from worker.solver.rng import below
-from worker.solver.state import Slices, State, new_state
-from worker.solver.tour import load, new_tour, offer, store, to_routes, to_tour
+from worker.solver.state import Slices, new_state
+from worker.solver.strategies import full_strategy
+from worker.solver.tour import new_tour, store, to_routes, to_tour
 from worker.solver.trace import record
 
 DEFAULTS = Params()
-
-
-def full_strategy(state: State) -> Slices:
-    """Fleet, then distance. A long run goes round again: short routes make room for another try."""
-    patience = state.params.fleet.patience
-    while True:
-        yield from shrink_fleet(state, patience)
-        yield from cool(state)
-        patience /= 2
 
 
 STRATEGIES = {Strategy.FULL: full_strategy, Strategy.GES: eject_routes}
@@ -60,7 +48,7 @@ class Search:
             routes = instance.numbers[
                 np.column_stack([instance.pickups, instance.deliveries])
             ].tolist()
-        _start_from(self.state, to_tour(instance, routes or []))
+        self.state.start_from(to_tour(instance, routes or []))
         record(self.trace, self.state.budget.seconds, self.state.cost)
 
     def run(self) -> Result:
@@ -94,15 +82,6 @@ class Search:
         return self.state.budget.paused()
 
 
-def _start_from(state: State, tour: Ints) -> Plan:
-    """Make `tour` the incumbent, after adding greedily whatever requests it lacks."""
-    plan = new_plan(state.problem)
-    load(state.problem, plan, tour)
-    construct(state.problem, plan, state.rng)
-    offer(state.problem, plan, state.best)
-    return plan
-
-
 def is_compiled() -> bool:
     return (cache_folder() / "complete").exists()
 
@@ -113,11 +92,10 @@ def compile_kernels() -> None:
     state = new_state(
         generate("r1", 40, seed=1).instance, SearchOptions(), Variant.parse("SRM"), DEFAULTS
     )
-    plan = _start_from(state, new_tour(state.problem))
-    fleet_bound(state.problem)
-    store(plan, new_tour(state.problem))
+    state.start_from(new_tour(state.problem))
     attempt = Attempt(state, DEFAULTS.ges)
     attempt.restart(below(state.rng, 1))
     attempt.eject()
     attempt.anneal()
+    store(attempt.plan, new_tour(state.problem))
     (cache_folder() / "complete").touch()

@@ -1,10 +1,9 @@
 """All that the phases of one run share."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
-from common.instance import Floats, Instance
+from common.instance import Floats, Instance, Ints
 from common.search_options import SearchOptions
 from common.solution import Cost, Result
 from common.variant import Variant
@@ -14,11 +13,12 @@ from worker.solver.budget import Budget
 from worker.solver.ejection import Ejector
 from worker.solver.ges import empty_pool
 from worker.solver.params import GesParams, MoveParams, Params
-from worker.solver.plan import Plan
+from worker.solver.plan import Plan, new_plan
 from worker.solver.problem import Problem, new_problem
+from worker.solver.recreate import construct
 from worker.solver.rng import Rng, new_rng
 from worker.solver.slices import Effort, next_quota
-from worker.solver.tour import Incumbent, new_incumbent, offer
+from worker.solver.tour import LEAST_IMPROVEMENT, Incumbent, load, new_incumbent, new_tour, offer
 
 Slices = Iterator[None]
 """A phase yields after each slice. Its caller ends it when the budget is spent."""
@@ -31,11 +31,8 @@ class State:
     params: Params
     budget: Budget
     rng: Rng
+    bound: int
     best: Incumbent
-
-    @cached_property
-    def bound(self) -> int:
-        return fleet_bound(self.problem)
 
     @property
     def cost(self) -> Cost:
@@ -46,6 +43,23 @@ class State:
         """The unit of temperatures and prices, which so scale with the instance."""
         vehicles, distance = self.cost
         return distance / (len(self.problem.stops) - 1 + vehicles) or 1.0
+
+    def start_from(self, tour: Ints) -> None:
+        """Make `tour` the incumbent, after adding greedily whatever requests it lacks."""
+        plan = new_plan(self.problem)
+        load(self.problem, plan, tour)
+        construct(self.problem, plan, self.rng)
+        offer(self.problem, plan, self.best)
+
+    def fresh(self) -> "State":
+        """A new start with its own incumbent, on the same budget."""
+        rival = replace(self, best=new_incumbent(self.problem))
+        rival.start_from(new_tour(self.problem))
+        return rival
+
+    def adopt_if_better(self, rival: "State") -> None:
+        if rival.cost < (self.cost.vehicles, self.cost.distance * (1 - LEAST_IMPROVEMENT)):
+            self.best.tour[:], self.best.cost[:] = rival.best
 
     def eject(self, plan: Plan, ejector: Ejector, params: GesParams) -> Effort:
         """A slice of guided ejection search."""
@@ -74,4 +88,12 @@ def new_state(
     """Starts the clock."""
     budget = Budget(options, resume.seconds, resume.iterations) if resume else Budget(options)
     problem = new_problem(instance, params.time_weight)
-    return State(problem, variant, params, budget, new_rng(options.seed), new_incumbent(problem))
+    return State(
+        problem,
+        variant,
+        params,
+        budget,
+        new_rng(options.seed),
+        fleet_bound(problem),
+        new_incumbent(problem),
+    )
