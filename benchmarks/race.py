@@ -41,10 +41,12 @@ class Job(NamedTuple):
     file: Path
     seconds: float
     seed: int
+    until_best: bool
 
 
 def run(job: Job) -> Row:
     instance = read_instance(job.file)
+    best = best_known.by_fingerprint()[instance.fingerprint]
     row: Row = {"solver": job.solver, "instance": job.file.stem, "seed": job.seed}
     if job.solver in PEERS:
         data, begun = scale(instance), time.monotonic()
@@ -64,13 +66,20 @@ def run(job: Job) -> Row:
             Strategy.GES if name == "ges" else Strategy.FULL, job.seconds, seed=job.seed
         )
         chosen = Variant.parse(variant or classify(instance).variant)
-        result = Search(instance, options, chosen, params=params).run()
+        search = Search(instance, options, chosen, params=params)
+        for _ in search.slices():
+            if job.until_best and search.state.cost <= (
+                best.vehicles,
+                best.distance + best.rounding,
+            ):
+                break
+        result = search.result()
         routes = [list(route) for route in result.routes]
         early = [vehicles for seconds, vehicles, _ in result.trace if seconds <= 1]
         row |= {"seconds": result.seconds, "iterations": result.iterations}
         row["vehicles_at_1s"] = min(early, default=None)
 
-    verdict, best = check(instance, routes), best_known.by_fingerprint()[instance.fingerprint]
+    verdict = check(instance, routes)
     at_best = verdict.feasible and verdict.cost.vehicles == best.vehicles
     gap = 100 * (verdict.cost.distance / best.distance - 1) if at_best else None
     return (
@@ -136,6 +145,9 @@ def main(
     seconds: float = 30,
     seeds: int = 1,
     peer_seeds: int = 1,
+    until_best: Annotated[
+        bool, typer.Option(help="Save time: end our runs at the best known.")
+    ] = False,
     cores: int = available_cores(),
     log: Annotated[Path | None, typer.Option(help="Append each run here, as a JSON line.")] = None,
 ) -> None:
@@ -144,7 +156,7 @@ def main(
         raise typer.BadParameter(f"there is no solver {min(unknown)}")
     # Solvers alternate, so that a machine whose speed drifts treats them alike.
     jobs = [
-        Job(name, file, seconds, seed)
+        Job(name, file, seconds, seed, until_best)
         for file in panels.find(data, instances)
         for name in solvers
         for seed in range(1, 1 + (peer_seeds if name in PEERS else seeds))

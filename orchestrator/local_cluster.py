@@ -10,7 +10,7 @@ from pathlib import Path
 
 from common.errors import GesError
 from common.settings import Settings, redact
-from orchestrator import keeper, worker_process
+from orchestrator import worker_process
 
 MAX_TEMPORARY_PATH = 60
 """A Unix socket's whole path must fit in about 100 bytes."""
@@ -28,11 +28,12 @@ def local_cluster(settings: Settings, processes: int) -> Iterator[Callable[[], N
     """Yields a check that raises if the cluster has died."""
     too_long = len(tempfile.gettempdir().encode()) > MAX_TEMPORARY_PATH
     folder = Path(tempfile.mkdtemp(prefix="ges-", dir="/tmp" if too_long else None))  # Mode 0700.
-    settings = replace(settings, broker=f"redis+socket://{folder / keeper.SOCKET_NAME}")
+    socket = folder / "broker.sock"
+    settings = replace(settings, broker=f"redis+socket://{socket}")
     worker = worker_process.command(processes, log_level="WARNING", events=False)
     with tempfile.TemporaryFile("a+", errors="replace") as log:
         process = subprocess.Popen(
-            [*worker_process.PYTHON, "-m", keeper.__name__, str(folder), *worker],
+            [*worker_process.PYTHON, "-m", "orchestrator.keeper", str(socket), *worker],
             env=worker_process.environment(settings),
             stdin=subprocess.PIPE,
             stdout=log,

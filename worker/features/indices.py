@@ -1,7 +1,7 @@
 """The 27 cluster validity indices, each with the rule by which it chooses a number of clusters.
 
-Definitions follow Charrad et al. (2014). docs/features.md lists where their package, whose
-values we reproduce, departs from the original papers.
+Definitions follow the manual of NbClust (Charrad et al.). docs/features.md lists where its
+values, which we reproduce, depart from them.
 """
 
 from collections.abc import Callable, Sequence

@@ -78,8 +78,8 @@ def shrink_fleet(state: State, goal: int, patience: float, until: float = 1.0) -
                 attempt.anneal()
             if not attempt.stalled:
                 progressed = budget.used
-                goal = params.most_share if ejecting else params.least_share
-                share += params.learning_rate * (goal - share)
+                leaning = params.most_share if ejecting else params.least_share
+                share += params.learning_rate * (leaning - share)
             yield
 
 

@@ -65,6 +65,11 @@ def test_the_bound_never_passes_a_published_fleet(reference):
     assert tight
 
 
+def test_the_full_strategy_keeps_its_last_vehicle():
+    instance = random_instance(2, 4, metric=False)  # Starts with two, and needs one.
+    assert solve(instance, iterations=500, variant="SRM").vehicles == 1
+
+
 def test_the_ejection_search_stops_at_the_bound():
     result = solve(parse(LINE), iterations=10**6, strategy="ges", variant="SRM")
     assert result.vehicles == 1 and result.iterations < 10
