@@ -93,9 +93,8 @@ def main(db: str, broker: str) -> None:
         verdict("s for `status` after that", status.seconds, 1),
     ]
     show(rows, Format.MARKDOWN)
-    print(
-        f"\nPer run: {load['transactions']:.1f} transactions, PostgreSQL busy {load['busy_ms']:.1f} ms."
-    )
+    transactions, busy = load["transactions"], load["busy_ms"]
+    print(f"\nPer run: {transactions:.1f} transactions, PostgreSQL busy {busy:.1f} ms.")
 
 
 if __name__ == "__main__":

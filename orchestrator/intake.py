@@ -1,6 +1,7 @@
 """From the user's paths to stored instances."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 from common import best_known
@@ -16,21 +17,24 @@ class Intake:
     """Reads instances one at a time, and tells the user of every file that it could not use."""
 
     def __init__(self, paths: Sequence[Path], best_known_table: Path | None = None) -> None:
-        self.paths, self.survey = paths, Survey()
+        self.survey = Survey()
         self.by_name = best_known.read_by_name(best_known_table) if best_known_table else {}
+
+        # Read up to the first instance now: with none, no database need be made.
+        self._rest = self.survey.instances(paths)
+        self._first = list(islice(self._rest, 1))
+        if paths and not self._first:
+            report(self.survey, "instance")
+            raise InputError(f"no usable instance in {', '.join(map(str, paths))}.")
 
     @property
     def failed(self) -> bool:
         return bool(self.survey.errors)
 
     def __iter__(self) -> Iterator[NamedInstance]:
-        found = False
-        for named in self.survey.instances(self.paths):
-            found = True
-            yield named
+        yield from self._first
+        yield from self._rest
         report(self.survey, "instance")
-        if not found:
-            raise InputError(f"no usable instance in {', '.join(map(str, self.paths))}.")
 
     def create_sweep(self, database: Database, name: str | None, recipe: Recipe) -> SweepInfo:
         sweeps.check_name(database, name)

@@ -4,11 +4,11 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sqlalchemy import URL, Connection, Double, NullPool, create_engine, event, exc, make_url
-from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy import URL, Connection, Double, NullPool, Table, create_engine, event, exc, make_url
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.expression import FunctionElement
 
@@ -110,9 +110,9 @@ def patiently(
             time.sleep(RETRY_SECONDS)
 
 
-def upsert(connection: Connection, table: Any) -> postgresql.Insert | sqlite.Insert:
+def upsert(connection: Connection, table: Table) -> Any:
     """An INSERT that takes ON CONFLICT."""
-    return (sqlite if connection.dialect.name == "sqlite" else postgresql).insert(table)
+    return import_module(f"sqlalchemy.dialects.{connection.dialect.name}").insert(table)
 
 
 def _parse(location: str) -> URL:

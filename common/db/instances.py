@@ -7,7 +7,7 @@ from sqlalchemy import select, tuple_, update
 from common import feature_sets
 from common.best_known import BestKnown
 from common.db.database import Database, upsert
-from common.db.schema import Entry, FeatureRow, InstanceRow
+from common.db.schema import ENTRIES, FEATURE_ROWS, INSTANCES
 from common.db.sweeps import Member
 from common.feature_sets import FEATURES, Features
 from common.instance import Instance, nominal_size
@@ -29,37 +29,37 @@ def store(
         "content": instance.to_bytes(),
     }
     with database.write() as connection:
-        connection.execute(upsert(connection, InstanceRow).on_conflict_do_nothing(), row)
-        same = InstanceRow.digest == instance.digest
+        connection.execute(upsert(connection, INSTANCES).on_conflict_do_nothing(), row)
+        same = INSTANCES.c.digest == instance.digest
         if best_known := given or shipped:
             values = {f"best_known_{key}": value for key, value in best_known._asdict().items()}
-            stored = tuple_(InstanceRow.best_known_vehicles, InstanceRow.best_known_distance)
-            worse = InstanceRow.best_known_vehicles.is_(None) | (stored > best_known[:2])
-            statement = update(InstanceRow).where(same if given else same & worse)
+            stored = tuple_(INSTANCES.c.best_known_vehicles, INSTANCES.c.best_known_distance)
+            worse = INSTANCES.c.best_known_vehicles.is_(None) | (stored > best_known[:2])
+            statement = update(INSTANCES).where(same if given else same & worse)
             connection.execute(statement.values(values))
-        return connection.execute(select(InstanceRow.id).where(same)).scalar_one()
+        return connection.execute(select(INSTANCES.c.id).where(same)).scalar_one()
 
 
 def load(database: Database, instance_id: int) -> Instance:
     with database.read() as connection:
-        query = select(InstanceRow.content).where(InstanceRow.id == instance_id)
+        query = select(INSTANCES.c.content).where(INSTANCES.c.id == instance_id)
         content = connection.execute(query).scalar_one()
     return Instance.from_bytes(content)
 
 
 def members(database: Database) -> list[Member]:
     """Every stored instance, under each name that it was submitted by."""
-    query = select(Entry.name, InstanceRow.id, InstanceRow.stops).join_from(Entry, InstanceRow)
+    query = select(ENTRIES.c.name, INSTANCES.c.id, INSTANCES.c.stops).join_from(ENTRIES, INSTANCES)
     with database.read() as connection:
         return [
-            Member(*row) for row in connection.execute(query.distinct().order_by(InstanceRow.id))
+            Member(*row) for row in connection.execute(query.distinct().order_by(INSTANCES.c.id))
         ]
 
 
 def load_features(database: Database, instance_id: int) -> Features | None:
     """None if they were never computed, or by another version."""
-    query = select(*(getattr(FeatureRow, name) for name in FEATURES)).where(
-        FeatureRow.instance_id == instance_id, FeatureRow.version == feature_sets.VERSION
+    query = select(*(FEATURE_ROWS.c[name] for name in FEATURES)).where(
+        FEATURE_ROWS.c.instance_id == instance_id, FEATURE_ROWS.c.version == feature_sets.VERSION
     )
     with database.read() as connection:
         row = connection.execute(query).first()

@@ -8,11 +8,11 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Update, case, func, or_, select, update
+from sqlalchemy import Connection, Table, Update, case, func, or_, select, update
 
 from common import feature_sets
 from common.db.database import Database, Now, upsert
-from common.db.schema import FeatureRow, Kind, SolutionRow, State, Sweep, Task
+from common.db.schema import FEATURE_ROWS, SOLUTIONS, SWEEPS, TASKS, Kind, State
 from common.feature_sets import Features
 from common.search_options import SearchOptions, Strategy
 from common.settings import redact, version
@@ -49,7 +49,7 @@ class Lease:
         }
         with self.database.write() as connection:
             if held := self._enter(connection, state):
-                _put(connection, SolutionRow, {"task_id": self.task_id}, row)
+                _put(connection, SOLUTIONS, {"task_id": self.task_id}, row)
             return held
 
     def finish_features(self, features: Features, shipped: Prediction, chosen: Prediction) -> None:
@@ -62,8 +62,8 @@ class Lease:
         }
         with self.database.write() as connection:
             if self._enter(connection, State.DONE):
-                _put(connection, FeatureRow, {"instance_id": self.instance_id}, row)
-                variant = func.coalesce(Task.variant, chosen.variant)
+                _put(connection, FEATURE_ROWS, {"instance_id": self.instance_id}, row)
+                variant = func.coalesce(TASKS.c.variant, chosen.variant)
                 runs = _runs_of(self.sweep_id, self.instance_id)
                 connection.execute(runs.values(ready=True, label=chosen.label, variant=variant))
 
@@ -73,8 +73,8 @@ class Lease:
 
     @property
     def _ours(self) -> Any:
-        ours = (Task.id == self.task_id) & (Task.attempts == self.attempt)
-        return ours & (Task.state == State.RUNNING)
+        ours = (TASKS.c.id == self.task_id) & (TASKS.c.attempts == self.attempt)
+        return ours & (TASKS.c.state == State.RUNNING)
 
     def _enter(self, connection: Connection, state: State) -> bool:
         if state == State.DONE:
@@ -82,35 +82,35 @@ class Lease:
         return self._write(connection, state=state, sent_at=None)
 
     def _write(self, connection: Connection, **values: Any) -> bool:
-        return connection.execute(update(Task).where(self._ours).values(values)).rowcount == 1
+        return connection.execute(update(TASKS).where(self._ours).values(values)).rowcount == 1
 
 
 def offer(database: Database, count: int, resend_after: float, sweep_id: int | None) -> list[int]:
     """Mark the next tasks as sent. One that stays unclaimed is offered again: it may be lost."""
-    due = or_(Task.sent_at.is_(None), Task.sent_at < Now() - resend_after)
-    query = select(Task.id).where(Task.state == State.PENDING, Task.ready == True, due)  # noqa: E712
+    due = or_(TASKS.c.sent_at.is_(None), TASKS.c.sent_at < Now() - resend_after)
+    query = select(TASKS.c.id).where(TASKS.c.state == State.PENDING, TASKS.c.ready == True, due)  # noqa: E712
     if sweep_id is not None:
-        query = query.where(Task.sweep_id == sweep_id)
-    query = query.order_by(Task.id).limit(count).with_for_update(skip_locked=True)
+        query = query.where(TASKS.c.sweep_id == sweep_id)
+    query = query.order_by(TASKS.c.id).limit(count).with_for_update(skip_locked=True)
     with database.write() as connection:
         if ids := list(connection.scalars(query)):
-            connection.execute(update(Task).where(Task.id.in_(ids)).values(sent_at=Now()))
+            connection.execute(update(TASKS).where(TASKS.c.id.in_(ids)).values(sent_at=Now()))
     return ids
 
 
 def claim(database: Database, task_id: int, worker: str, seconds: float) -> Lease | None:
     """Take a task if it is still free. A duplicate message costs this one statement."""
     statement = (
-        update(Task)
-        .where(Task.id == task_id, Task.state == State.PENDING, Task.ready)
+        update(TASKS)
+        .where(TASKS.c.id == task_id, TASKS.c.state == State.PENDING, TASKS.c.ready)
         .values(
             state=State.RUNNING,
-            attempts=Task.attempts + 1,
+            attempts=TASKS.c.attempts + 1,
             leased_until=Now() + seconds,
             worker=worker,
             version=version(),
         )
-        .returning(Task.attempts, Task.sweep_id, Task.instance_id, Task.kind)
+        .returning(TASKS.c.attempts, TASKS.c.sweep_id, TASKS.c.instance_id, TASKS.c.kind)
     )
     with database.write() as connection:
         if not (row := connection.execute(statement).first()):
@@ -121,13 +121,19 @@ def claim(database: Database, task_id: int, worker: str, seconds: float) -> Leas
 def load_run(lease: Lease) -> tuple[SearchOptions, str, Result | None]:
     """A run's options and variant, and the checkpoint of an earlier attempt."""
     query = (
-        select(Sweep.strategy, Sweep.time_limit, Sweep.iterations, Task.seed, Task.variant)
-        .join_from(Task, Sweep)
-        .where(Task.id == lease.task_id)
+        select(
+            SWEEPS.c.strategy,
+            SWEEPS.c.time_limit,
+            SWEEPS.c.iterations,
+            TASKS.c.seed,
+            TASKS.c.variant,
+        )
+        .join_from(TASKS, SWEEPS)
+        .where(TASKS.c.id == lease.task_id)
     )
     with lease.database.read() as connection:
         run = connection.execute(query).one()
-        row = connection.execute(select(SolutionRow).filter_by(task_id=lease.task_id)).first()
+        row = connection.execute(select(SOLUTIONS).filter_by(task_id=lease.task_id)).first()
     options = SearchOptions(Strategy(run.strategy), run.time_limit, run.iterations, run.seed)
     if row is None:
         return options, run.variant, None
@@ -138,20 +144,22 @@ def load_run(lease: Lease) -> tuple[SearchOptions, str, Result | None]:
 
 def expire(database: Database) -> None:
     """Take back the tasks of workers that have fallen silent."""
-    overdue = select(Task.id).where(Task.state == State.RUNNING, Task.leased_until < Now())
-    cause = "worker " + Task.worker + " fell silent: killed, out of memory or cut off"
+    overdue = select(TASKS.c.id).where(TASKS.c.state == State.RUNNING, TASKS.c.leased_until < Now())
+    cause = "worker " + TASKS.c.worker + " fell silent: killed, out of memory or cut off"
     with database.write() as connection:
         if ids := list(connection.scalars(overdue.with_for_update(skip_locked=True))):
-            _crash(connection, Task.id.in_(ids), cause)
+            _crash(connection, TASKS.c.id.in_(ids), cause)
 
 
 def _crash(connection: Connection, which: Any, cause: Any) -> None:
-    state = case((Task.crashes + 1 >= MAX_CRASHES, State.FAILED), else_=State.PENDING)
+    state = case((TASKS.c.crashes + 1 >= MAX_CRASHES, State.FAILED), else_=State.PENDING)
     crashed = connection.execute(
-        update(Task)
+        update(TASKS)
         .where(which)
-        .values(state=state, crashes=Task.crashes + 1, error=cause, sent_at=None)
-        .returning(Task.kind, Task.state, Task.sweep_id, Task.instance_id, Task.error)
+        .values(state=state, crashes=TASKS.c.crashes + 1, error=cause, sent_at=None)
+        .returning(
+            TASKS.c.kind, TASKS.c.state, TASKS.c.sweep_id, TASKS.c.instance_id, TASKS.c.error
+        )
     )
     for task in crashed.all():
         if task.kind == Kind.FEATURES and task.state == State.FAILED:
@@ -160,9 +168,9 @@ def _crash(connection: Connection, which: Any, cause: Any) -> None:
 
 
 def _runs_of(sweep_id: int, instance_id: int) -> Update:
-    return update(Task).filter_by(sweep_id=sweep_id, instance_id=instance_id, kind=Kind.RUN)
+    return update(TASKS).filter_by(sweep_id=sweep_id, instance_id=instance_id, kind=Kind.RUN)
 
 
-def _put(connection: Connection, table: Any, key: dict[str, int], row: dict[str, Any]) -> None:
-    statement = upsert(connection, table.__table__).values(key | row)
+def _put(connection: Connection, table: Table, key: dict[str, int], row: dict[str, Any]) -> None:
+    statement = upsert(connection, table).values(key | row)
     connection.execute(statement.on_conflict_do_update(index_elements=list(key), set_=row))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import delete, func, or_, select
 
 from common.db.database import Database, Now, upsert
-from common.db.schema import Kind, State, Task, WorkerRow
+from common.db.schema import TASKS, WORKERS, Kind, State
 
 RATE_WINDOW = 200
 """Throughput is taken over this many of the latest runs, so that old pauses fade from it."""
@@ -39,20 +39,20 @@ class Progress(NamedTuple):
 
 
 def of_sweep(database: Database, sweep_id: int) -> Progress:
-    runs = (Task.sweep_id == sweep_id) & (Task.kind == Kind.RUN)
-    states = select(Task.state, func.count()).where(runs).group_by(Task.state)
-    finishes = select(Task.finished_at).where(runs, Task.state == State.DONE)
-    workers = select(WorkerRow.name, WorkerRow.concurrency).where(
-        WorkerRow.alive_until > Now(),
-        or_(WorkerRow.only_sweep.is_(None), WorkerRow.only_sweep == sweep_id),
+    runs = (TASKS.c.sweep_id == sweep_id) & (TASKS.c.kind == Kind.RUN)
+    states = select(TASKS.c.state, func.count()).where(runs).group_by(TASKS.c.state)
+    finishes = select(TASKS.c.finished_at).where(runs, TASKS.c.state == State.DONE)
+    workers = select(WORKERS.c.name, WORKERS.c.concurrency).where(
+        WORKERS.c.alive_until > Now(),
+        or_(WORKERS.c.only_sweep.is_(None), WORKERS.c.only_sweep == sweep_id),
     )
     with database.read() as connection:
-        latest = finishes.order_by(Task.finished_at.desc()).limit(RATE_WINDOW)
+        latest = finishes.order_by(TASKS.c.finished_at.desc()).limit(RATE_WINDOW)
         times = [time or 0.0 for time in connection.scalars(latest)]
         span = times[0] - times[-1] if times else 0
         return Progress(
             Counter(dict(list(connection.execute(states)))),
-            dict(list(connection.execute(workers.order_by(WorkerRow.name)))),
+            dict(list(connection.execute(workers.order_by(WORKERS.c.name)))),
             (len(times) - 1) / span if span else None,
         )
 
@@ -62,11 +62,11 @@ def report_alive(
 ) -> None:
     row = {"concurrency": concurrency, "only_sweep": only_sweep, "alive_until": Now() + seconds}
     with database.write() as connection:
-        statement = upsert(connection, WorkerRow).values(name=name, **row)
+        statement = upsert(connection, WORKERS).values(name=name, **row)
         connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=row))
 
 
 def report_gone(database: Database, name: str) -> None:
-    gone = or_(WorkerRow.name == name, WorkerRow.alive_until < Now())
+    gone = or_(WORKERS.c.name == name, WORKERS.c.alive_until < Now())
     with database.write() as connection:
-        connection.execute(delete(WorkerRow).where(gone))
+        connection.execute(delete(WORKERS).where(gone))

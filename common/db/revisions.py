@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from sqlalchemy import Connection, inspect, select, text
 
 from common.db.database import Database
-from common.db.schema import REVISION, Base, Installation
+from common.db.schema import INSTALLATION, METADATA, REVISION
 from common.errors import GesError
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def upgrade(database: Database) -> None:
             connection.execute(text(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
         if revision := _revision(connection):
             _refuse_newer(database, revision)
-        elif clash := set(inspect(connection).get_table_names()) & set(Base.metadata.tables):
+        elif clash := set(inspect(connection).get_table_names()) & set(METADATA.tables):
             raise GesError(f"{database.name} has another program's table {min(clash)!r}.")
         try:
             command.upgrade(alembic_config(connection), "head")
@@ -67,7 +67,7 @@ def alembic_config(connection: Connection) -> "Config":
 def queue_name(database: Database) -> str:
     """Each database has its own queue, so several can share a broker."""
     with database.read() as connection:
-        return f"ges.{connection.scalar(select(Installation.token))}"
+        return f"ges.{connection.scalar(select(INSTALLATION.c.token))}"
 
 
 def _revision(connection: Connection) -> str | None:

@@ -1,10 +1,25 @@
-"""The tables. They may change between releases; the views in `migrations/` are the contract."""
+"""The tables. They may change between releases; the views in `migrations/` are the contract.
+
+These are Core tables: importing the ORM would take a third of the time that `status` has.
+Times are seconds since 1970, by the database's clock.
+"""
 
 from enum import StrEnum
-from typing import Any, ClassVar
 
-from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Index, MetaData, Text
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
 
 from common.feature_sets import FEATURES
 
@@ -28,133 +43,111 @@ class Kind(StrEnum):
     RUN = "run"
 
 
-class Base(DeclarativeBase):
-    """Times are seconds since 1970, by the database's clock."""
+METADATA = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+    }
+)
 
-    metadata = MetaData(
-        naming_convention={
-            "pk": "pk_%(table_name)s",
-            "fk": "fk_%(table_name)s_%(column_0_name)s",
-            "uq": "uq_%(table_name)s_%(column_0_name)s",
-        }
-    )
-    type_annotation_map: ClassVar = {str: Text, float: Double}
+# One row, whose random token names this database's queue on a shared broker.
+INSTALLATION = Table("installation", METADATA, Column("token", Text, primary_key=True))
 
+INSTANCES = Table(
+    "instances",
+    METADATA,
+    Column("id", Integer, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("fingerprint", Text, nullable=False),
+    Column("stops", Integer, nullable=False),
+    Column("size", Integer, nullable=False),
+    Column("fleet_limit", BigInteger),
+    Column("best_known_vehicles", Integer),
+    Column("best_known_distance", Double),
+    Column("best_known_rounding", Double),
+    Column("best_known_source", Text),
+    Column("content", LargeBinary, nullable=False),
+)
 
-class Installation(Base):
-    """One row, whose random token names this database's queue on a shared broker."""
+# An instance's features, and its class by the shipped model.
+FEATURE_ROWS = Table(
+    "features",
+    METADATA,
+    Column("instance_id", Integer, ForeignKey("instances.id"), primary_key=True),
+    Column("version", Integer, nullable=False),
+    Column("class", Text, nullable=False),
+    Column("confidence", Double, nullable=False),
+    Column("unfamiliar", Boolean, nullable=False),
+    *(Column(name, Double, nullable=False) for name in FEATURES),
+)
 
-    __tablename__ = "installation"
+SWEEPS = Table(
+    "sweeps",
+    METADATA,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    Column("strategy", Text, nullable=False),
+    Column("variant", Text, nullable=False),
+    Column("time_limit", Double),
+    Column("iterations", BigInteger),
+    Column("classifier", JSON(none_as_null=True)),  # A user's own, so workers need no files.
+    Column("version", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+)
 
-    token: Mapped[str] = mapped_column(primary_key=True)
+# A name under which a sweep was given an instance. One instance may have several.
+ENTRIES = Table(
+    "entries",
+    METADATA,
+    Column("sweep_id", Integer, ForeignKey("sweeps.id"), primary_key=True),
+    Column("instance_id", Integer, ForeignKey("instances.id"), primary_key=True),
+    Column("name", Text, primary_key=True),
+)
 
+# Work for one worker process, offered in the order of the ids.
+TASKS = Table(
+    "tasks",
+    METADATA,
+    Column("id", Integer, primary_key=True),
+    Column("sweep_id", Integer, ForeignKey("sweeps.id"), nullable=False),
+    Column("instance_id", Integer, ForeignKey("instances.id"), nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("class", Text, key="label"),
+    Column("variant", Text),  # Empty until the class has chosen one.
+    Column("seed", Integer),
+    Column("state", Text, nullable=False),
+    Column("ready", Boolean, nullable=False),  # False while a run waits for its features.
+    Column("attempts", Integer, nullable=False, server_default="0"),  # Fences off stale writes.
+    Column("crashes", Integer, nullable=False, server_default="0"),
+    Column("sent_at", Double),
+    Column("leased_until", Double),
+    Column("finished_at", Double),
+    Column("worker", Text),
+    Column("version", Text),
+    Column("error", Text),
+    Index("ix_tasks_queue", "state", "ready", "id"),
+    Index("ix_tasks_instance", "sweep_id", "instance_id", "state"),
+)
 
-class InstanceRow(Base):
-    __tablename__ = "instances"
+# A run's checked solution: a checkpoint until the run is done.
+SOLUTIONS = Table(
+    "solutions",
+    METADATA,
+    Column("task_id", Integer, ForeignKey("tasks.id"), primary_key=True),
+    Column("vehicles", Integer, nullable=False),
+    Column("distance", Double, nullable=False),
+    Column("seconds", Double),
+    Column("iterations", BigInteger),
+    Column("routes", Text, nullable=False),
+    Column("trace", Text, nullable=False),
+)
 
-    id: Mapped[int] = mapped_column(primary_key=True)
-    digest: Mapped[str] = mapped_column(unique=True)
-    fingerprint: Mapped[str]
-    stops: Mapped[int]
-    size: Mapped[int]
-    fleet_limit: Mapped[int | None] = mapped_column(BigInteger)
-    best_known_vehicles: Mapped[int | None]
-    best_known_distance: Mapped[float | None]
-    best_known_rounding: Mapped[float | None]
-    best_known_source: Mapped[str | None]
-    content: Mapped[bytes]
-
-
-class FeatureRow(Base):
-    """An instance's features, and its class by the shipped model."""
-
-    __tablename__ = "features"
-
-    instance_id: Mapped[int] = mapped_column(ForeignKey("instances.id"), primary_key=True)
-    version: Mapped[int]
-    label: Mapped[str] = mapped_column("class")
-    confidence: Mapped[float]
-    unfamiliar: Mapped[bool]
-
-
-for _name in FEATURES:
-    setattr(FeatureRow, _name, Column(Double, nullable=False))
-
-
-class Sweep(Base):
-    __tablename__ = "sweeps"
-
-    id: Mapped[int] = mapped_column(primary_key=True)
-    name: Mapped[str] = mapped_column(unique=True)
-    strategy: Mapped[str]
-    variant: Mapped[str]
-    time_limit: Mapped[float | None]
-    iterations: Mapped[int | None] = mapped_column(BigInteger)
-    classifier: Mapped[Any | None] = mapped_column(JSON(none_as_null=True), deferred=True)
-    """A user's own, so that workers need none of the user's files."""
-    version: Mapped[str]
-    created_at: Mapped[float]
-
-
-class Entry(Base):
-    """A name under which a sweep was given an instance. One instance may have several."""
-
-    __tablename__ = "entries"
-
-    sweep_id: Mapped[int] = mapped_column(ForeignKey("sweeps.id"), primary_key=True)
-    instance_id: Mapped[int] = mapped_column(ForeignKey("instances.id"), primary_key=True)
-    name: Mapped[str] = mapped_column(primary_key=True)
-
-
-class Task(Base):
-    """Work for one worker process. Tasks are offered in the order of their ids."""
-
-    __tablename__ = "tasks"
-    __table_args__ = (
-        Index("ix_tasks_queue", "state", "ready", "id"),
-        Index("ix_tasks_instance", "sweep_id", "instance_id", "state"),
-    )
-
-    id: Mapped[int] = mapped_column(primary_key=True)
-    sweep_id: Mapped[int] = mapped_column(ForeignKey("sweeps.id"))
-    instance_id: Mapped[int] = mapped_column(ForeignKey("instances.id"))
-    kind: Mapped[str]
-    label: Mapped[str | None] = mapped_column("class")
-    variant: Mapped[str | None]
-    """Empty until the class has chosen one."""
-    seed: Mapped[int | None]
-    state: Mapped[str]
-    ready: Mapped[bool]
-    """False while a run waits for its instance's features."""
-    attempts: Mapped[int] = mapped_column(server_default="0")
-    """Counts claims, and so fences off the writes of a worker that has lost its lease."""
-    crashes: Mapped[int] = mapped_column(server_default="0")
-    sent_at: Mapped[float | None]
-    leased_until: Mapped[float | None]
-    finished_at: Mapped[float | None]
-    worker: Mapped[str | None]
-    version: Mapped[str | None]
-    error: Mapped[str | None]
-
-
-class SolutionRow(Base):
-    """A run's checked solution: a checkpoint until the run is done."""
-
-    __tablename__ = "solutions"
-
-    task_id: Mapped[int] = mapped_column(ForeignKey("tasks.id"), primary_key=True)
-    vehicles: Mapped[int]
-    distance: Mapped[float]
-    seconds: Mapped[float | None]
-    iterations: Mapped[int | None] = mapped_column(BigInteger)
-    routes: Mapped[str]
-    trace: Mapped[str]
-
-
-class WorkerRow(Base):
-    __tablename__ = "workers"
-
-    name: Mapped[str] = mapped_column(primary_key=True)
-    concurrency: Mapped[int]
-    only_sweep: Mapped[int | None]
-    alive_until: Mapped[float]
+WORKERS = Table(
+    "workers",
+    METADATA,
+    Column("name", Text, primary_key=True),
+    Column("concurrency", Integer, nullable=False),
+    Column("only_sweep", Integer),
+    Column("alive_until", Double, nullable=False),
+)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, insert, select, update
 
 from common.db.database import Database, Now, upsert
-from common.db.schema import IMPORTED, Entry, Kind, SolutionRow, State, Sweep, Task
+from common.db.schema import ENTRIES, IMPORTED, SOLUTIONS, SWEEPS, TASKS, Kind, State
 from common.errors import InputError
 from common.search_options import SearchOptions
 from common.settings import version
@@ -84,8 +84,8 @@ def create(
             shared | task | {"instance_id": i} for i in largest_first for task in (features, *runs)
         ]
         for first in range(0, len(tasks), ROWS_AT_ONCE):
-            connection.execute(insert(Task), tasks[first : first + ROWS_AT_ONCE])
-        return _select(connection, Sweep.id == sweep_id)[0]
+            connection.execute(insert(TASKS), tasks[first : first + ROWS_AT_ONCE])
+        return _select(connection, SWEEPS.c.id == sweep_id)[0]
 
 
 def create_imported(
@@ -96,7 +96,7 @@ def create_imported(
         members = [member for member, _ in solved]
         sweep_id = _insert_sweep(connection, name, members, strategy=IMPORTED, variant="")
         for member, solution in solved:
-            task = insert(Task).values(
+            task = insert(TASKS).values(
                 sweep_id=sweep_id,
                 instance_id=member.instance_id,
                 kind=Kind.RUN,
@@ -105,15 +105,15 @@ def create_imported(
                 finished_at=Now(),
             )
             connection.execute(
-                insert(SolutionRow).values(
-                    task_id=connection.scalar(task.returning(Task.id)),
+                insert(SOLUTIONS).values(
+                    task_id=connection.scalar(task.returning(TASKS.c.id)),
                     vehicles=solution.vehicles,
                     distance=solution.distance,
                     routes=json.dumps(solution.routes),
                     trace="[]",
                 )
             )
-        return _select(connection, Sweep.id == sweep_id)[0]
+        return _select(connection, SWEEPS.c.id == sweep_id)[0]
 
 
 def _insert_sweep(
@@ -121,15 +121,15 @@ def _insert_sweep(
 ) -> int:
     stamp = f"{datetime.now():%Y%m%d-%H%M%S}"
     for candidate in [name] if name else (f"{stamp}-{n}" if n > 1 else stamp for n in count(1)):
-        statement = upsert(connection, Sweep).values(
+        statement = upsert(connection, SWEEPS).values(
             name=candidate, version=version(), created_at=Now(), **columns
         )
-        if sweep_id := connection.scalar(statement.on_conflict_do_nothing().returning(Sweep.id)):
+        if sweep_id := connection.scalar(statement.on_conflict_do_nothing().returning(SWEEPS.c.id)):
             entries = [
                 {"sweep_id": sweep_id, "instance_id": member.instance_id, "name": member.name}
                 for member in set(members)
             ]
-            connection.execute(insert(Entry), entries)
+            connection.execute(insert(ENTRIES), entries)
             return sweep_id
     raise _taken(str(name))
 
@@ -141,7 +141,7 @@ def check_name(database: Database, name: str | None) -> None:
     if not (name.strip() and name.isprintable() and len(name) <= MAX_NAME_LENGTH):
         raise InputError(f"a sweep's name must be 1 to {MAX_NAME_LENGTH} printable characters.")
     with database.read() as connection:
-        if _select(connection, Sweep.name == name):
+        if _select(connection, SWEEPS.c.name == name):
             raise _taken(name)
 
 
@@ -163,13 +163,13 @@ def find(database: Database, name: str | None = None) -> SweepInfo:
 
 
 def _select(connection: Connection, *conditions: Any) -> list[SweepInfo]:
-    query = select(*(getattr(Sweep, field) for field in SweepInfo._fields)).where(*conditions)
-    return [SweepInfo(*row) for row in connection.execute(query.order_by(Sweep.id.desc()))]
+    query = select(*(SWEEPS.c[field] for field in SweepInfo._fields)).where(*conditions)
+    return [SweepInfo(*row) for row in connection.execute(query.order_by(SWEEPS.c.id.desc()))]
 
 
 def classifier(database: Database, sweep_id: int) -> Mapping[str, Any] | None:
     with database.read() as connection:
-        return connection.scalar(select(Sweep.classifier).where(Sweep.id == sweep_id))
+        return connection.scalar(select(SWEEPS.c.classifier).where(SWEEPS.c.id == sweep_id))
 
 
 def cancel(database: Database, sweep_id: int) -> int:
@@ -187,7 +187,9 @@ def revive(database: Database, sweep_id: int, *, retry_failed: bool) -> int:
 
 
 def _move(database: Database, sweep_id: int, states: Collection[State], **values: Any) -> int:
-    statement = update(Task).where(Task.sweep_id == sweep_id, Task.state.in_(states)).values(values)
+    statement = (
+        update(TASKS).where(TASKS.c.sweep_id == sweep_id, TASKS.c.state.in_(states)).values(values)
+    )
     with database.write() as connection:
-        connection.execute(statement.where(Task.kind == Kind.FEATURES))
-        return connection.execute(statement.where(Task.kind == Kind.RUN)).rowcount
+        connection.execute(statement.where(TASKS.c.kind == Kind.FEATURES))
+        return connection.execute(statement.where(TASKS.c.kind == Kind.RUN)).rowcount

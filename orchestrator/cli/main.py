@@ -1,5 +1,6 @@
 """The `orchestrate` command: its subcommands, and how errors become exit statuses."""
 
+import gc
 import signal
 import sys
 from typing import Annotated
@@ -59,6 +60,7 @@ def orchestrate(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # Frequent collections slow down large imports.
     # Both take the orderly way out of Ctrl-C, which Typer ends with status 130.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)

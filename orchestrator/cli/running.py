@@ -47,7 +47,6 @@ def submit(
     Example: `orchestrate submit li_lim/ --name first --time-limit 30 --seeds 3`
     """
     from common.db.sweeps import Recipe
-    from orchestrator import watch
     from orchestrator.intake import Intake
 
     classifier = None
@@ -59,6 +58,8 @@ def submit(
     recipe = Recipe(options, seeds, parse_choice(variant), classifier)
     settings = _settings(db, broker, needs_broker="--no-wait" if no_wait else None)
     intake = Intake(paths, best_known)
+
+    from orchestrator import watch  # Loads Celery, which unusable input need not wait for.
 
     database = watch.connect(settings, create=True)
     sweep = intake.create_sweep(database, name, recipe)

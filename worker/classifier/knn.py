@@ -20,7 +20,7 @@ from worker.classifier import model
 from worker.classifier.model import Example
 from worker.features.extract import extract_features
 
-NEIGHBOURS = 3
+NEIGHBOURS = 2
 FAMILIAR_WITHIN = 0.5
 """Standard deviations per feature (root mean square) from the nearest training row."""
 

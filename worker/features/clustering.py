@@ -18,9 +18,9 @@ PROPAGATION_ROUNDS = 150
 
 
 def clustering_features(points: Floats) -> dict[str, float]:
-    distinct = np.unique(points, axis=0)
+    """`points` must be distinct."""
     # The indices compare each partition with a finer one.
-    most = min(MOST_CLUSTERS + 1, len(distinct) - 1)
+    most = min(MOST_CLUSTERS + 1, len(points) - 1)
     features = {f"clusters_{method}": 1.0 for method in METHODS}
     with warnings.catch_warnings(action="ignore"):
         if most >= 3:
@@ -29,7 +29,7 @@ def clustering_features(points: Floats) -> dict[str, float]:
                 opinions = consult(partitions(cloud, method, most)).values()
                 choices = [choice for _, choice in opinions if choice is not None]
                 features[f"clusters_{method}"] = float(np.mean(choices or [1]))
-        return features | {"clusters_affinity": _affinity_clusters(distinct)}
+        return features | {"clusters_affinity": _affinity_clusters(points)}
 
 
 def partitions(cloud: Cloud, method: str, most: int) -> list[Partition]:

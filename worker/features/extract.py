@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from statistics import mean
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from common.feature_sets import CLUSTERING, FEATURES, Features
@@ -20,7 +21,9 @@ def extract_features(instance: Instance, names: Sequence[str] = FEATURES) -> Fea
         points = stop_points(instance)
         features = histogram_features(points) | scale_free_features(instance, points)
         if set(names) - set(features):  # The clusterings are nearly all of the cost.
-            features |= clustering_features(points[sample(len(points))])
+            # Benchmarks double some stops to complete their pairs. That is no part of the map.
+            places = np.unique(points, axis=0)
+            features |= clustering_features(places[sample(len(places))])
             clusters = mean(features[name] for name in CLUSTERING)
             features["capacity_ratio"] = _vehicle_loads(instance) / clusters
     return {name: features[name] for name in names}

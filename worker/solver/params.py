@@ -13,7 +13,7 @@ class GesParams(NamedTuple):
     """Moves tried after an ejection."""
     exchange_share: float = 0.65
     """Of those moves; the rest are relocations."""
-    patience: int = 10_000
+    patience: int = 5000
     """With M: the iterations without a new smallest pool after which an attempt is given up."""
 
 
@@ -55,10 +55,10 @@ class FleetParams(NamedTuple):
     """The share of the run to wait for progress, with one request left to serve."""
     impatience: float = 0.7
     """With more left, the wait is divided by their number to this power."""
-    stall_iterations: float = 50.0
+    stall_iterations: float = 200.0
     """Times the requests squared: counts as a whole run's wait, so small instances move on."""
-    catching_up: float = 1.0
-    overtaking: float = 0.1
+    catching_up: float = 0.3
+    overtaking: float = 0.02
     """Factors on a fresh start's patience: down to the best fleet so far, and below it."""
 
 

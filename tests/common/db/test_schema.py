@@ -10,7 +10,7 @@ from sqlalchemy import text
 
 from common.best_known import BestKnown
 from common.db import revisions, user_query
-from common.db.schema import REVISION, Base
+from common.db.schema import METADATA, REVISION
 from common.errors import GesError, InputError
 from common.feature_sets import FEATURES
 from tests.support.cases import ONE_ROUTE, TWO_ROUTES, line_variant, stored_sweep
@@ -39,7 +39,7 @@ def filled(database):
 def test_the_migrations_match_the_models(database):
     with database.read() as connection:
         context = MigrationContext.configure(connection, opts={"compare_server_default": True})
-        assert compare_metadata(context, Base.metadata) == []
+        assert compare_metadata(context, METADATA) == []
         assert ScriptDirectory.from_config(revisions.alembic_config(connection)).get_heads() == [
             REVISION
         ]
