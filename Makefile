@@ -2,17 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint
+.PHONY: install install-dev demo test lint
 
 install: $(VENV)/installed
+
+install-dev: $(VENV)/installed-dev
 
 demo: install
 	$(BIN)/orchestrate submit examples/ --time-limit 2
 
-test: $(VENV)/installed-dev
+test: install-dev
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(TESTS)
 
-lint: $(VENV)/installed-dev
+lint: install-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

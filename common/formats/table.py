@@ -21,6 +21,8 @@ def read_table(path: Path, *required: str) -> Iterator[tuple[Line, dict[str, str
         else:
             raise InputError(f"no line names the columns {', '.join(required)}.")
         for line in lines:
+            if "\N{REPLACEMENT CHARACTER}" in line.text:  # A guessed name would match nothing.
+                raise line.error("this is not UTF-8 or UTF-16. Save the table as CSV UTF-8.")
             cells = _split(line, separator)
             row = dict(zip(columns, cells, strict=False))
             if len(cells) > len(columns):

@@ -1,6 +1,7 @@
 """The `orchestrate` command: its subcommands, and how errors become exit statuses."""
 
 import gc
+import io
 import signal
 import sys
 from typing import Annotated
@@ -64,6 +65,8 @@ def main() -> None:
     # Both take the orderly way out of Ctrl-C, which Typer ends with status 130.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name must not cost the results.
     run(sys.argv[1:])
 
 

@@ -1,6 +1,7 @@
 """Small instances and stored sweeps, whose right answers can be worked out by hand."""
 
 import io
+from functools import lru_cache
 from itertools import permutations
 
 import numpy as np
@@ -65,11 +66,31 @@ def random_instance(seed, requests, *, metric=True):
     return instance
 
 
+@lru_cache(maxsize=1)
+def as_lists(instance):
+    stops = np.arange(instance.stops + 1)
+    columns = instance.earliest, instance.latest, instance.service, instance.demand
+    pickup_of = dict(zip(instance.deliveries.tolist(), instance.pickups.tolist(), strict=True))
+    return (
+        instance.travel(stops[:, None], stops).tolist(),
+        np.transpose(columns).tolist(),
+        pickup_of,
+    )
+
+
 def route_cost(instance, route):
-    """By the checker. None if the route breaks a constraint."""
-    verdict = check(instance, [route])
-    broken = any(violation.constraint != "coverage" for violation in verdict.violations)
-    return None if broken else verdict.cost.distance
+    """The length of a route of stop indices, or None if it breaks a constraint."""
+    travel, rows, pickup_of = as_lists(instance)
+    last, time, load, distance, aboard = 0, rows[0][0], 0, 0, set()
+    for stop in [*route, 0]:
+        earliest, latest, _, demand = rows[stop]
+        time = max(time + rows[last][2] + travel[last][stop], earliest)
+        last, load, distance = stop, load + demand, distance + travel[last][stop]
+        undeliverable = stop in pickup_of and pickup_of[stop] not in aboard
+        if time > latest or load > instance.capacity or undeliverable:
+            return None
+        aboard ^= {pickup_of.get(stop, stop)}
+    return distance if aboard == {0} else None
 
 
 def optimum(instance):
@@ -80,11 +101,7 @@ def optimum(instance):
     for subset in range(1, 2 ** len(pairs)):
         chosen = [pair for bit, pair in enumerate(pairs) if subset >> bit & 1]
         orders = permutations([stop for pair in chosen for stop in pair])
-        costs = [
-            route_cost(instance, o)
-            for o in orders
-            if all(o.index(p) < o.index(d) for p, d in chosen)
-        ]
+        costs = [route_cost(instance, order) for order in orders]
         if costs := [cost for cost in costs if cost is not None]:
             alone[subset] = min(costs)
         best[subset] = min(

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 from numba.core.errors import TypingError
@@ -34,12 +35,12 @@ def test_the_solver_stays_inside_its_arrays():
 
 
 def test_reference_counting_is_really_off():
-    @kernel
     def allocate():
         return np.zeros(3).sum()
 
-    with pytest.raises((TypingError, RuntimeError), match="NRT"):
-        allocate()
+    assert numba.njit(allocate)() == 0
+    with pytest.raises(TypingError):  # Only the counting runtime can allocate.
+        kernel(allocate)()
 
 
 def test_the_cache_follows_kernel_sources_and_survives_an_unwritable_folder(tmp_path):

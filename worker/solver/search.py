@@ -1,6 +1,7 @@
 """One run, from an instance to a checked result."""
 
-from contextlib import AbstractContextManager
+import fcntl
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 
 import numpy as np
@@ -89,6 +90,15 @@ def is_compiled() -> bool:
 @cache
 def compile_kernels() -> None:
     """Compile, or load from the cache, every kernel that Python calls."""
+    with (cache_folder() / "lock").open("w") as lock:
+        if not is_compiled():
+            with suppress(OSError):  # Some network drives have no locks.
+                fcntl.flock(lock, fcntl.LOCK_EX)  # Of processes that start together, one compiles.
+        _call_each_kernel()
+        (cache_folder() / "complete").touch()
+
+
+def _call_each_kernel() -> None:
     state = new_state(
         generate("r1", 40, seed=1).instance, SearchOptions(), Variant.parse("SRM"), DEFAULTS
     )
@@ -98,4 +108,3 @@ def compile_kernels() -> None:
     attempt.eject()
     attempt.anneal()
     store(attempt.plan, new_tour(state.problem))
-    (cache_folder() / "complete").touch()

@@ -124,6 +124,7 @@ function openDetails(instance) {
     ["Vehicles", format(instance.vehicles) + against(instance.best_known_vehicles, 0)],
     ["Distance", format(instance.distance, 2)],
     ["Gap %", format(instance.distance_gap, 2)],
+    ["Stops", format(instance.stops)],
     ["Class", format(instance.class) + (instance.unfamiliar ? " (unfamiliar)" : "")],
     ["Variant", format(instance.variant)],
     ["Seed", `${format(instance.seed)} (best of ${instance.runs})`],

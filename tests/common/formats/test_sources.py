@@ -104,6 +104,9 @@ def test_a_table_of_best_known_values_from_a_spreadsheet(tmp_path):
         "Records\nInstance;Vehicles;Distance\nZürich;3;80,25;;\n", "utf-16"
     )
     assert read_by_name(path) == {"Zürich": (3, 80.25, 0.005, "best.csv")}
+    path.write_text("instance,vehicles,distance\nZürich,3,80\n", "cp1252")
+    with pytest.raises(InputError, match="line 2: this is not UTF-8"):
+        read_by_name(path)
     path.write_text("instance,vehicles,distance\na,3,nan\n")
     with pytest.raises(InputError, match=r"best\.csv, line 2"):
         read_by_name(path)
