@@ -33,7 +33,10 @@ def computing(data: Path) -> Rows:
     worker.extract_features(small[0])  # Loads the libraries.
     worker.solve(small[0], iterations=1)
     for instances, stops, target in ((small, "100", 0.3), (large, "1,000", 4)):
-        slowest = max(_seconds(worker.extract_features, instance) for instance in instances)
+        slowest = max(
+            median(_seconds(worker.extract_features, instance) for _ in range(3))
+            for instance in instances
+        )
         yield verdict(f"s for all features at {stops} stops, slowest class", slowest, target)
     slowest = max(
         _seconds(worker.solve, instance, time_limit=TIME_LIMIT, strategy=strategy, variant="SRM")

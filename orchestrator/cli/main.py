@@ -1,5 +1,6 @@
 """The `orchestrate` command: its subcommands, and how errors become exit statuses."""
 
+import atexit
 import gc
 import io
 import signal
@@ -67,6 +68,7 @@ def main() -> None:
         signal.signal(number, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name must not cost the results.
+    atexit.register(gc.freeze)  # Skips a last collection over all that was imported.
     run(sys.argv[1:])
 
 

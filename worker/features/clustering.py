@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 from scipy.cluster.hierarchy import linkage
+from sklearn import config_context
 from sklearn.cluster import affinity_propagation, k_means
 
 from common.instance import Floats, Ints
@@ -22,7 +23,8 @@ def clustering_features(points: Floats) -> dict[str, float]:
     # The indices compare each partition with a finer one.
     most = min(MOST_CLUSTERS + 1, len(points) - 1)
     features = {f"clusters_{method}": 1.0 for method in METHODS}
-    with warnings.catch_warnings(action="ignore"):
+    unchecked = config_context(assume_finite=True, skip_parameter_validation=True)
+    with warnings.catch_warnings(action="ignore"), unchecked:
         if most >= 3:
             cloud = Cloud(points)
             for method in METHODS:
