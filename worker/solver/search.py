@@ -22,8 +22,6 @@ from worker.solver.tour import new_tour, store, to_routes, to_tour
 from worker.solver.trace import record
 
 DEFAULTS = Params()
-
-
 STRATEGIES = {Strategy.FULL: full_strategy, Strategy.GES: eject_routes}
 
 
@@ -46,9 +44,8 @@ class Search:
 
         routes = resume.routes if resume else initial
         if routes is None and options.strategy == Strategy.GES:
-            routes = instance.numbers[
-                np.column_stack([instance.pickups, instance.deliveries])
-            ].tolist()
+            pairs = np.column_stack([instance.pickups, instance.deliveries])
+            routes = instance.numbers[pairs].tolist()  # The paper starts with a route for each.
         self.state.start_from(to_tour(instance, routes or []))
         record(self.trace, self.state.budget.seconds, self.state.cost)
 
