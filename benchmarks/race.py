@@ -29,7 +29,8 @@ ABLATIONS: dict[str, dict[str, float]] = {
     "no-absence": {"fleet.least_share": 1, "fleet.most_share": 1},
     "no-time-neighbours": {"time_weight": 0},
     "no-early-stop": {"fleet.patience": 1e9, "fleet.stall_iterations": 1e9},
-    "no-leaving-out": {"distance.quench": -1},
+    "no-leaving-out": {"distance.roaming": 1e-9, "distance.quench": -1},
+    "no-roaming": {"distance.roaming": 1e-9, "distance.longest_excursion": 1500},
     "no-fresh-starts": {"distance.fruitless_coolings": 1e9},
     "no-annealing": {"distance.hot": 1e-9, "distance.cold": 1e-9},
 }
@@ -56,7 +57,8 @@ def run(job: Job) -> Row:
         row["seconds"] = time.monotonic() - begun
     else:
         from worker import classify
-        from worker.solver.search import DEFAULTS, Search
+        from worker.solver.params import DEFAULTS
+        from worker.solver.search import Search
 
         name, _, variant = job.solver.partition(":")
         params = DEFAULTS

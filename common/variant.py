@@ -1,5 +1,6 @@
 """The eight variants of the guided ejection search, and the six classes that choose one."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 from common.errors import InputError
@@ -36,6 +37,11 @@ class Prediction(NamedTuple):
     unfamiliar: bool
     """Far from all training data. The variant is then the one that is best overall."""
     variant: str
+
+
+def chosen_variants(choice: str) -> Sequence[str | None]:
+    """Of a parsed choice. None stands for the variant of the instance's class."""
+    return {"auto": [None], "all": VARIANTS}.get(choice, [choice])
 
 
 def parse_choice(name: str) -> str:

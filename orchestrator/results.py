@@ -9,6 +9,7 @@ from typing import Any
 
 from common.db import views
 from common.db.database import Database
+from common.db.sweeps import SweepInfo
 from common.db.views import Row
 from orchestrator.terminal import counted
 
@@ -139,6 +140,22 @@ def headline(rows: Sequence[Row]) -> str:
         text += f"; {counted(total['matches'], 'match', 'matches')}"
         text += f", {counted(total['records'], 'record')}"
     return text + "."
+
+
+def caveats(sweep: SweepInfo) -> list[str]:
+    """Why its runs are not independent trials of the stated length."""
+    notes = []
+    if sweep.rounds > 1:
+        notes.append(
+            f"The runs of {sweep.name} cooperated over {sweep.rounds} rounds, "
+            "so they are not independent."
+        )
+    if sweep.warm_instances:
+        notes.append(
+            f"In {sweep.name}, {counted(sweep.warm_instances, 'instance')} started warm, "
+            "from solutions that took earlier sweeps' time."
+        )
+    return notes
 
 
 def reading_columns(rows: Sequence[Row]) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from threading import Event
 
-from common.db import instances, leases, sweeps
+from common.db import instances, leases, runs, sweeps
 from common.db.database import Database, DatabaseUnavailableError, Value, patiently
 from common.db.leases import Lease
 from common.db.schema import Kind, State
@@ -18,6 +18,7 @@ from common.variant import Variant
 from worker.classifier.knn import Classifier, shipped
 from worker.features.extract import extract_features
 from worker.heartbeat import heartbeat
+from worker.solver.rounds import next_starts
 from worker.solver.search import Search
 
 log = logging.getLogger(__name__)
@@ -44,6 +45,8 @@ class Performer:
                 self._top_up()
                 if lease.kind == Kind.FEATURES:
                     self._classify(lease)
+                elif lease.kind == Kind.RECOMBINATION:
+                    self._recombine(lease)
                 else:
                     self._search(lease, lost)
         except Exception as error:
@@ -66,21 +69,34 @@ class Performer:
 
     def _search(self, lease: Lease, lost: Event) -> None:
         instance = self._patiently(lambda: instances.load(self.database, lease.instance_id))
-        options, variant, checkpoint = self._patiently(lambda: leases.load_run(lease))
-        search = Search(instance, options, Variant.parse(variant), resume=checkpoint)
-        state, saved_at = State.DONE, time.monotonic()
-        for _ in search.slices():
+        run = self._patiently(lambda: runs.load(self.database, lease.task_id))
+        variant, until = Variant.parse(run.variant), (lease.round or 1) / run.rounds
+        search = Search(instance, run.options, variant, run.initial, resume=run.checkpoint)
+        saved_at = time.monotonic()
+        for _ in search.slices(until):
             if lost.is_set():
                 return
             if self.stopping():
-                state = State.PENDING
-                break
+                self._patiently(lambda: lease.save(search.checkpoint(), State.PENDING))
+                return
             if time.monotonic() > saved_at + self.settings.heartbeat_seconds:
                 with search.paused(), suppress(DatabaseUnavailableError):
-                    lease.save(search.result(), State.RUNNING)
+                    lease.save(search.checkpoint(), State.RUNNING)
                 saved_at = time.monotonic()
-        result = search.result()
-        self._patiently(lambda: lease.save(result, state))
+        checkpoint = search.checkpoint(with_pool=until < 1)
+        if until < 1 and not search.converged:
+            self._patiently(lambda: lease.finish_round(checkpoint))
+        else:
+            self._patiently(lambda: lease.save(checkpoint, State.DONE))
+        if lease.round:
+            self._top_up()
+
+    def _recombine(self, lease: Lease) -> None:
+        instance = self._patiently(lambda: instances.load(self.database, lease.instance_id))
+        options, rounds, waiting, done = self._patiently(lambda: lease.team.gather(self.database))
+        starts = next_starts(instance, options, rounds, lease.round or 1, waiting, done)
+        self._patiently(lambda: lease.finish_recombination(starts, rounds))
+        self._top_up()
 
     def _patiently(self, action: Callable[[], Value]) -> Value:
         return patiently(action, log.warning, give_up=self.stopping)

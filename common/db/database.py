@@ -115,6 +115,12 @@ def upsert(connection: Connection, table: Table) -> Any:
     return import_module(f"sqlalchemy.dialects.{connection.dialect.name}").insert(table)
 
 
+def put(connection: Connection, table: Table, key: dict[str, int], row: dict[str, Any]) -> None:
+    """Insert a row, or replace the one with that key."""
+    statement = upsert(connection, table).values(key | row)
+    connection.execute(statement.on_conflict_do_update(index_elements=list(key), set_=row))
+
+
 def _parse(location: str) -> URL:
     if "://" not in location:
         return URL.create("sqlite", database=str(Path(location).expanduser().absolute()))

@@ -4,19 +4,20 @@ Every write of a worker names its attempt. Once a lease has passed to another, t
 no row and change nothing.
 """
 
-import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-from sqlalchemy import Connection, Table, Update, case, func, or_, select, update
+from sqlalchemy import Connection, case, func, or_, select, update
 
 from common import feature_sets
-from common.db.database import Database, Now, upsert
-from common.db.schema import FEATURE_ROWS, SOLUTIONS, SWEEPS, TASKS, Kind, State
+from common.checkpoint import Checkpoint
+from common.db import runs
+from common.db.database import Database, Now, put
+from common.db.rounds import Team
+from common.db.schema import FEATURE_ROWS, TASKS, Kind, State
 from common.feature_sets import Features
-from common.search_options import SearchOptions, Strategy
 from common.settings import redact, version
-from common.solution import Result, TracePoint
 from common.variant import Prediction
 
 MAX_CRASHES = 3
@@ -31,26 +32,49 @@ class Lease:
     sweep_id: int
     instance_id: int
     kind: str
+    round: int | None
+
+    @property
+    def team(self) -> Team:
+        return Team(self.sweep_id, self.instance_id)
 
     def renew(self) -> bool:
         """False once the task is no longer ours: cancelled, or given to another worker."""
         with self.database.write() as connection:
             return self._write(connection, leased_until=Now() + self.seconds)
 
-    def save(self, result: Result, state: State) -> bool:
+    def save(self, checkpoint: Checkpoint, state: State) -> bool:
         """Store a run's solution: as a checkpoint (running), to hand back (pending) or as done."""
-        row = {
-            "vehicles": result.vehicles,
-            "distance": result.distance,
-            "seconds": result.seconds,
-            "iterations": result.iterations,
-            "routes": json.dumps(result.routes),
-            "trace": json.dumps(result.trace),
-        }
+        if state == State.DONE:
+            checkpoint = replace(checkpoint, bookmark=None, route_pool=())
+        leaves_team = self.round and state == State.DONE
         with self.database.write() as connection:
+            if leaves_team:
+                self.team.lock(connection)
             if held := self._enter(connection, state):
-                _put(connection, SOLUTIONS, {"task_id": self.task_id}, row)
+                runs.store(connection, self.task_id, checkpoint)
+            if leaves_team:
+                self.team.wake_recombination_if_due(connection)
             return held
+
+    def finish_round(self, checkpoint: Checkpoint) -> None:
+        """Wait for the recombination. A retried run that has missed it goes straight on."""
+        with self.database.write() as connection:
+            current = self.team.lock(connection)
+            if self._enter(connection, State.PENDING, ready=current != self.round, round=current):
+                runs.store(connection, self.task_id, checkpoint)
+                self.team.wake_recombination_if_due(connection)
+
+    def finish_recombination(self, starts: Mapping[int, Checkpoint], rounds: int) -> None:
+        """Store each run's next start, by its id, and begin the next of the sweep's `rounds`."""
+        assert self.round
+        following = self.round + 1
+        state = State.DONE if following == rounds else State.PENDING
+        with self.database.write() as connection:
+            if self._enter(connection, state, ready=False, round=following):
+                for run_id, start in starts.items():
+                    runs.store(connection, run_id, start)
+                self.team.wake_runs(connection, following)
 
     def finish_features(self, features: Features, shipped: Prediction, chosen: Prediction) -> None:
         """Store features with the shipped model's class, and release the runs with the sweep's."""
@@ -62,10 +86,10 @@ class Lease:
         }
         with self.database.write() as connection:
             if self._enter(connection, State.DONE):
-                _put(connection, FEATURE_ROWS, {"instance_id": self.instance_id}, row)
+                put(connection, FEATURE_ROWS, {"instance_id": self.instance_id}, row)
                 variant = func.coalesce(TASKS.c.variant, chosen.variant)
-                runs = _runs_of(self.sweep_id, self.instance_id)
-                connection.execute(runs.values(ready=True, label=chosen.label, variant=variant))
+                held = update(TASKS).where(self.team.tasks(Kind.RUN))
+                connection.execute(held.values(ready=True, label=chosen.label, variant=variant))
 
     def crash(self, cause: str) -> None:
         with self.database.write() as connection:
@@ -76,10 +100,10 @@ class Lease:
         ours = (TASKS.c.id == self.task_id) & (TASKS.c.attempts == self.attempt)
         return ours & (TASKS.c.state == State.RUNNING)
 
-    def _enter(self, connection: Connection, state: State) -> bool:
+    def _enter(self, connection: Connection, state: State, **values: Any) -> bool:
         if state == State.DONE:
-            return self._write(connection, state=state, finished_at=Now(), error=None)
-        return self._write(connection, state=state, sent_at=None)
+            return self._write(connection, state=state, finished_at=Now(), error=None, **values)
+        return self._write(connection, state=state, sent_at=None, **values)
 
     def _write(self, connection: Connection, **values: Any) -> bool:
         return connection.execute(update(TASKS).where(self._ours).values(values)).rowcount == 1
@@ -110,36 +134,12 @@ def claim(database: Database, task_id: int, worker: str, seconds: float) -> Leas
             worker=worker,
             version=version(),
         )
-        .returning(TASKS.c.attempts, TASKS.c.sweep_id, TASKS.c.instance_id, TASKS.c.kind)
+        .returning(*TASKS.c["attempts", "sweep_id", "instance_id", "kind", "round"])
     )
     with database.write() as connection:
         if not (row := connection.execute(statement).first()):
             return None
-    return Lease(database, task_id, row.attempts, seconds, row.sweep_id, row.instance_id, row.kind)
-
-
-def load_run(lease: Lease) -> tuple[SearchOptions, str, Result | None]:
-    """A run's options and variant, and the checkpoint of an earlier attempt."""
-    query = (
-        select(
-            SWEEPS.c.strategy,
-            SWEEPS.c.time_limit,
-            SWEEPS.c.iterations,
-            TASKS.c.seed,
-            TASKS.c.variant,
-        )
-        .join_from(TASKS, SWEEPS)
-        .where(TASKS.c.id == lease.task_id)
-    )
-    with lease.database.read() as connection:
-        run = connection.execute(query).one()
-        row = connection.execute(select(SOLUTIONS).filter_by(task_id=lease.task_id)).first()
-    options = SearchOptions(Strategy(run.strategy), run.time_limit, run.iterations, run.seed)
-    if row is None:
-        return options, run.variant, None
-    trace = [TracePoint(*point) for point in json.loads(row.trace)]
-    saved = Result(json.loads(row.routes), row.distance, row.seconds, row.iterations, trace)
-    return options, run.variant, saved
+    return Lease(database, task_id, row.attempts, seconds, *row[1:])
 
 
 def expire(database: Database) -> None:
@@ -157,20 +157,15 @@ def _crash(connection: Connection, which: Any, cause: Any) -> None:
         update(TASKS)
         .where(which)
         .values(state=state, crashes=TASKS.c.crashes + 1, error=cause, sent_at=None)
-        .returning(
-            TASKS.c.kind, TASKS.c.state, TASKS.c.sweep_id, TASKS.c.instance_id, TASKS.c.error
-        )
+        .returning(*TASKS.c["kind", "state", "sweep_id", "instance_id", "round", "error"])
     )
-    for task in crashed.all():
-        if task.kind == Kind.FEATURES and task.state == State.FAILED:
-            runs = _runs_of(task.sweep_id, task.instance_id)
-            connection.execute(runs.values(state=State.FAILED, error=f"features: {task.error}"))
-
-
-def _runs_of(sweep_id: int, instance_id: int) -> Update:
-    return update(TASKS).filter_by(sweep_id=sweep_id, instance_id=instance_id, kind=Kind.RUN)
-
-
-def _put(connection: Connection, table: Table, key: dict[str, int], row: dict[str, Any]) -> None:
-    statement = upsert(connection, table).values(key | row)
-    connection.execute(statement.on_conflict_do_update(index_elements=list(key), set_=row))
+    for task in (task for task in crashed.all() if task.state == State.FAILED):
+        team = Team(task.sweep_id, task.instance_id)
+        if task.kind != Kind.RUN:
+            unfinished = TASKS.c.state.in_([State.PENDING, State.RUNNING])
+            blocked = update(TASKS).where(team.tasks(Kind.RUN), unfinished)
+            error = f"{task.kind}: {task.error}"
+            connection.execute(blocked.values(state=State.FAILED, error=error))
+        elif task.round:  # The others go on without it.
+            team.lock(connection)
+            team.wake_recombination_if_due(connection)

@@ -41,6 +41,7 @@ class State(StrEnum):
 class Kind(StrEnum):
     FEATURES = "features"
     RUN = "run"
+    RECOMBINATION = "recombination"
 
 
 METADATA = MetaData(
@@ -91,6 +92,8 @@ SWEEPS = Table(
     Column("variant", Text, nullable=False),
     Column("time_limit", Double),
     Column("iterations", BigInteger),
+    Column("rounds", Integer, nullable=False, server_default="1"),
+    Column("warm_instances", Integer, nullable=False, server_default="0"),
     Column("classifier", JSON(none_as_null=True)),  # A user's own, so workers need no files.
     Column("version", Text, nullable=False),
     Column("created_at", Double, nullable=False),
@@ -116,8 +119,10 @@ TASKS = Table(
     Column("class", Text, key="label"),
     Column("variant", Text),  # Empty until the class has chosen one.
     Column("seed", Integer),
+    Column("start_id", Integer, ForeignKey("tasks.id")),  # The run that a warm start continues.
+    Column("round", Integer),  # Empty where runs are independent.
     Column("state", Text, nullable=False),
-    Column("ready", Boolean, nullable=False),  # False while a run waits for its features.
+    Column("ready", Boolean, nullable=False),  # False while it waits for other tasks.
     Column("attempts", Integer, nullable=False, server_default="0"),  # Fences off stale writes.
     Column("crashes", Integer, nullable=False, server_default="0"),
     Column("sent_at", Double),
@@ -141,6 +146,8 @@ SOLUTIONS = Table(
     Column("iterations", BigInteger),
     Column("routes", Text, nullable=False),
     Column("trace", Text, nullable=False),
+    Column("bookmark", JSON(none_as_null=True)),
+    Column("route_pool", JSON(none_as_null=True)),
 )
 
 WORKERS = Table(

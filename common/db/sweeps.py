@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, insert, select, update
 
+from common.db import views
 from common.db.database import Database, Now, upsert
 from common.db.schema import ENTRIES, IMPORTED, SOLUTIONS, SWEEPS, TASKS, Kind, State
 from common.errors import InputError
 from common.search_options import SearchOptions
 from common.settings import version
 from common.solution import Solution
-from common.variant import VARIANTS
+from common.variant import chosen_variants
 
 ROWS_AT_ONCE = 5000
 MAX_RUNS = 2_000_000
@@ -36,6 +37,9 @@ class SweepInfo(NamedTuple):
     variant: str
     time_limit: float | None
     iterations: int | None
+    rounds: int
+    warm_instances: int
+    """How many of its instances started from a stored solution."""
     version: str
     created_at: float
 
@@ -47,10 +51,26 @@ class Recipe(NamedTuple):
     seeds: int = 1
     variant: str = "auto"
     classifier: Mapping[str, Any] | None = None
+    rounds: int = 1
+    warm_start: bool = False
 
     @property
     def variants(self) -> Sequence[str | None]:
-        return {"auto": [None], "all": VARIANTS}.get(self.variant, [self.variant])
+        return chosen_variants(self.variant)
+
+    def tasks(self, start_id: int | None) -> list[dict[str, Any]]:
+        """The rows for one instance. All but the first wait for others."""
+        plain = {"ready": False, "variant": None, "seed": None, "start_id": None, "round": None}
+        in_team = plain | {"round": 1 if self.rounds > 1 else None}
+        return [
+            plain | {"kind": Kind.FEATURES, "ready": True},
+            *([in_team | {"kind": Kind.RECOMBINATION}] if self.rounds > 1 else []),
+            *(
+                in_team | {"kind": Kind.RUN, "variant": variant, "seed": seed, "start_id": start_id}
+                for seed in self.options.seeds(self.seeds)
+                for variant in self.variants
+            ),
+        ]
 
 
 def create(
@@ -60,12 +80,8 @@ def create(
     options = recipe.options
     if len(members) * len(recipe.variants) * recipe.seeds > MAX_RUNS:
         raise InputError(f"a sweep holds at most {MAX_RUNS:,} runs. Split it, or use fewer seeds.")
-    runs: list[dict[str, Any]] = [
-        {"kind": Kind.RUN, "ready": False, "variant": variant, "seed": seed}
-        for seed in options.seeds(recipe.seeds)
-        for variant in recipe.variants
-    ]
-    features: dict[str, Any] = {"kind": Kind.FEATURES, "ready": True, "variant": None, "seed": None}
+    # Fixed now, so that no run starts from a result of its own sweep.
+    starts = views.best_run_ids(database) if recipe.warm_start else {}
     # The largest go first, so that the sweep does not end with one worker on a long task.
     largest_first = dict.fromkeys(m.instance_id for m in sorted(members, key=lambda m: -m.stops))
     with database.write() as connection:
@@ -77,11 +93,15 @@ def create(
             variant=recipe.variant,
             time_limit=options.time_limit if options.iterations else options.seconds,
             iterations=options.iterations,
+            rounds=recipe.rounds,
+            warm_instances=len(starts.keys() & largest_first.keys()),
             classifier=recipe.classifier,
         )
         shared = {"sweep_id": sweep_id, "state": State.PENDING}
         tasks = [
-            shared | task | {"instance_id": i} for i in largest_first for task in (features, *runs)
+            shared | task | {"instance_id": instance_id}
+            for instance_id in largest_first
+            for task in recipe.tasks(starts.get(instance_id))
         ]
         for first in range(0, len(tasks), ROWS_AT_ONCE):
             connection.execute(insert(TASKS), tasks[first : first + ROWS_AT_ONCE])
@@ -191,5 +211,5 @@ def _move(database: Database, sweep_id: int, states: Collection[State], **values
         update(TASKS).where(TASKS.c.sweep_id == sweep_id, TASKS.c.state.in_(states)).values(values)
     )
     with database.write() as connection:
-        connection.execute(statement.where(TASKS.c.kind == Kind.FEATURES))
+        connection.execute(statement.where(TASKS.c.kind != Kind.RUN))
         return connection.execute(statement.where(TASKS.c.kind == Kind.RUN)).rowcount

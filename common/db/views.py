@@ -20,6 +20,12 @@ def best_solutions(database: Database) -> list[Row]:
     return _rows(database, "SELECT * FROM best_solutions")
 
 
+def best_run_ids(database: Database) -> dict[int, int]:
+    """By instance id."""
+    rows = _rows(database, "SELECT instance_id, run_id FROM best_solutions")
+    return {row["instance_id"]: row["run_id"] for row in rows}
+
+
 def costs(database: Database, sweep: str) -> list[Row]:
     """The outcome of every finished run."""
     query = """SELECT instance_id, vehicles, distance

@@ -36,7 +36,9 @@ VIEWS = {
                 WHERE e.sweep_id = t.sweep_id AND e.instance_id = t.instance_id) AS instance,
                i.stops, coalesce(t.class, f.class) AS class, t.variant, w.strategy, t.seed,
                t.state, t.attempts, s.vehicles, s.distance, s.seconds, s.iterations,
-               t.worker, t.version, t.error, s.trace, t.instance_id
+               t.worker, t.version, t.error, s.trace, t.instance_id, w.rounds,
+               CASE WHEN w.rounds > 1 THEN 1 ELSE 0 END AS cooperative,
+               CASE WHEN t.start_id IS NULL THEN 0 ELSE 1 END AS warm_start
         FROM tasks t
         JOIN sweeps w ON w.id = t.sweep_id
         JOIN instances i ON i.id = t.instance_id
@@ -126,6 +128,8 @@ def upgrade() -> None:
         sa.Column("variant", sa.Text, nullable=False),
         sa.Column("time_limit", sa.Double),
         sa.Column("iterations", sa.BigInteger),
+        sa.Column("rounds", sa.Integer, nullable=False, server_default="1"),
+        sa.Column("warm_instances", sa.Integer, nullable=False, server_default="0"),
         sa.Column("classifier", sa.JSON),
         sa.Column("version", sa.Text, nullable=False),
         sa.Column("created_at", sa.Double, nullable=False),
@@ -145,6 +149,8 @@ def upgrade() -> None:
         sa.Column("class", sa.Text),
         sa.Column("variant", sa.Text),
         sa.Column("seed", sa.Integer),
+        sa.Column("start_id", sa.Integer, sa.ForeignKey("tasks.id")),
+        sa.Column("round", sa.Integer),
         sa.Column("state", sa.Text, nullable=False),
         sa.Column("ready", sa.Boolean, nullable=False),
         sa.Column("attempts", sa.Integer, nullable=False, server_default="0"),
@@ -167,6 +173,8 @@ def upgrade() -> None:
         sa.Column("iterations", sa.BigInteger),
         sa.Column("routes", sa.Text, nullable=False),
         sa.Column("trace", sa.Text, nullable=False),
+        sa.Column("bookmark", sa.JSON),
+        sa.Column("route_pool", sa.JSON),
     )
     op.create_table(
         "workers",

@@ -156,6 +156,7 @@ def calibrate(
     from orchestrator import watch
     from orchestrator.experiments import calibration
     from orchestrator.intake import Intake
+    from orchestrator.results import caveats
     from worker.classifier.knn import Classifier
 
     check_writable(output)
@@ -165,6 +166,8 @@ def calibrate(
     database = watch.connect(settings, create=not sweep)
     if sweep:
         found = sweeps.find(database, sweep)
+        if reasons := caveats(found):
+            raise InputError(f"variants cannot be ranked by this sweep. {reasons[0]}")
     else:
         options = SearchOptions(Strategy.GES, time_limit, None, seed)
         classifier = asdict(Classifier.load(model, None, feature_set))

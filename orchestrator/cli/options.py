@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from common.db.database import Database
 
 MAX_PROCESSES = 1024
+MAX_ROUNDS = 100
 
 _CONNECTION, _SEARCH, _CLASSIFIER = "Connection", "Search", "Classifier"
 
@@ -78,6 +79,23 @@ Seed = Annotated[
 Seeds = Annotated[
     int,
     Option(min=1, help="Runs per instance and variant, from --seed up.", rich_help_panel=_SEARCH),
+]
+Rounds = Annotated[
+    int,
+    Option(
+        min=1,
+        max=MAX_ROUNDS,
+        help="Split each run into rounds, between which an instance's runs share their routes.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+WarmStart = Annotated[
+    bool,
+    Option(
+        "--warm-start",
+        help="Start from the best solutions that earlier sweeps stored.",
+        rich_help_panel=_SEARCH,
+    ),
 ]
 VariantName = Annotated[
     str,

@@ -51,15 +51,17 @@ def print_results(
     """Print a sweep's results, with all that a reader must know of them. True if it is complete."""
     from common.db import progress, sweeps
     from common.db.schema import State
-    from orchestrator.results import by_instance, headline, reading_columns, summarise
+    from orchestrator.results import by_instance, caveats, headline, reading_columns, summarise
 
-    now = progress.of_sweep(database, sweeps.find(database, sweep).id)
+    found = sweeps.find(database, sweep)
+    now = progress.of_sweep(database, found.id)
     rows = by_instance(database, sweep)
     if by == Grouping.INSTANCE:
         show(rows, form, reading_columns(rows))
     else:
         show(summarise(rows, by.value), form)
-    say(headline(rows))
+    for line in (headline(rows), *caveats(found)):
+        say(line)
     if over := sum(row["over_fleet"] for row in rows):
         complain(f"More vehicles than the file allows: {counted(over, 'instance')} (over_fleet).")
     if missing := [f"{now.runs[s]} {s}" for s in State if s != State.DONE and now.runs[s]]:
@@ -101,11 +103,13 @@ def compare(
     """
     from common.db import sweeps
     from orchestrator.compare import compare as compare_sweeps
+    from orchestrator.results import caveats
 
     database = opt.open_existing(db)
-    show(
-        compare_sweeps(database, sweeps.find(database, a).name, sweeps.find(database, b).name), form
-    )
+    first, second = sweeps.find(database, a), sweeps.find(database, b)
+    show(compare_sweeps(database, first.name, second.name), form)
+    for line in dict.fromkeys(caveats(first) + caveats(second)):
+        say(line)
 
 
 def export(

@@ -30,6 +30,8 @@ def submit(
     iterations: opt.Iterations = None,
     seed: opt.Seed = 1,
     seeds: opt.Seeds = 1,
+    rounds: opt.Rounds = 1,
+    warm_start: opt.WarmStart = False,
     variant: opt.VariantName = "auto",
     strategy: opt.StrategyName = Strategy.FULL,
     model: opt.Model = None,
@@ -55,7 +57,7 @@ def submit(
 
         classifier = asdict(Classifier.load(model, variant_table, feature_set))
     options = SearchOptions(strategy, time_limit, iterations, seed)
-    recipe = Recipe(options, seeds, parse_choice(variant), classifier)
+    recipe = Recipe(options, seeds, parse_choice(variant), classifier, rounds, warm_start)
     settings = _settings(db, broker, needs_broker="--no-wait" if no_wait else None)
     intake = Intake(paths, best_known)
 
@@ -63,6 +65,8 @@ def submit(
 
     database = watch.connect(settings, create=True)
     sweep = intake.create_sweep(database, name, recipe)
+    if warm_start and not sweep.warm_instances:
+        say("No earlier sweep has solved any of these instances, so all start afresh.")
     watch.carry_out(settings, database, sweep, workers, wait=not no_wait)
     if no_wait:
         show([{"sweep": sweep.name}], form)

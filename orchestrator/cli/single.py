@@ -12,7 +12,7 @@ from common.errors import InputError
 from common.feature_sets import DEFAULT_SET
 from common.search_options import SearchOptions, Strategy
 from common.settings import version
-from common.variant import CLASSES, VARIANTS, Variant, parse_choice
+from common.variant import CLASSES, Variant, chosen_variants, parse_choice
 from orchestrator.cli import options as opt
 from orchestrator.tables import Format, show
 from orchestrator.terminal import announce_compilation, complain, counted, say
@@ -61,7 +61,7 @@ def solve(
     announce_compilation()
 
     rows, results, interrupted = [], [], False
-    variants = {"auto": [prediction.variant], "all": VARIANTS}.get(choice, [choice])
+    variants = [name or prediction.variant for name in chosen_variants(choice)]
     for run_seed, name in product(all_seeds, variants):
         search = Search(instance, replace(options, seed=run_seed), Variant.parse(name), start)
         try:

@@ -43,6 +43,7 @@ def build_page(database: Database, sweep: SweepInfo) -> str:
         states=progress.of_sweep(database, sweep.id).runs,
         seeds=views.seeds(database, sweep.name),
         headline=results.headline(rows),
+        caveats=results.caveats(sweep),
         summaries={column: results.summarise(rows, column) for column in ("class", "size")},
         instances=[row | extra for row, extra in zip(rows, details, strict=True)],
         failures=views.failures(database, sweep.name),

@@ -35,6 +35,24 @@ def test_another_worker_takes_over_from_a_killed_one(cluster):
     assert max(run["attempts"] for run in cluster.finished(3, earlier)) == 2
 
 
+def test_rounds_outlast_a_killed_worker_and_a_cancellation(cluster):
+    worker = cluster.worker()
+    cluster.submit("--seeds", 2, "--rounds", 6, seconds=3, files=ONE)
+    reached = "SELECT 1 FROM tasks WHERE kind = 'run' AND state = 'running' AND round >= {}"
+    wait_for(lambda: query(cluster.db, reached.format(2)))
+    os.killpg(worker.pid, signal.SIGKILL)
+    cluster.worker()
+    wait_for(lambda: query(cluster.db, reached.format(4)))
+    assert orchestrate("cancel", *cluster.flags).status == 0
+    assert orchestrate("resume", *cluster.flags).status == 0
+    for run in cluster.finished(2):
+        trace = json.loads(run["trace"])
+        costs = [(vehicles, round(distance, 6)) for _, vehicles, distance in trace]
+        assert trace == sorted(trace, key=lambda point: point[0])
+        assert costs == sorted(costs, reverse=True)
+        assert run["seconds"] >= 3 and run["attempts"] >= 6
+
+
 def test_a_worker_frozen_past_its_lease_changes_nothing_when_it_wakes(cluster):
     frozen = cluster.worker()
     cluster.submit(seconds=2)

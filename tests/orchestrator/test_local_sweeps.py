@@ -64,6 +64,21 @@ def test_an_interrupted_sweep_leaves_no_process_and_resumes(tmp_path, ending):
     assert len(runs) == 6 and all(run in runs for run in earlier)
 
 
+def test_runs_cooperate_and_a_later_sweep_starts_from_their_best(tmp_path):
+    file, db = EXAMPLES / "r1_100_1.txt", tmp_path / "results.db"
+    team = start("submit", file, "--iterations", 9000, "--seeds", 2, "--rounds", 3, cwd=tmp_path)
+    assert finish(team).status == 0
+    warm = finish(start("submit", file, "--iterations", 1, "--warm-start", cwd=tmp_path))
+    assert warm.status == 0 and "started warm" in warm.err
+
+    *members, later = query(db, "SELECT * FROM run_results ORDER BY run_id")
+    assert [(run["iterations"], run["attempts"]) for run in members] == [(9000, 3)] * 2
+    assert (later["vehicles"], later["distance"]) <= min(
+        (run["vehicles"], run["distance"] + 1e-9) for run in members
+    )
+    assert (later["cooperative"], later["warm_start"]) == (0, 1)
+
+
 def test_a_new_sweep_uses_its_own_model_and_leaves_an_interrupted_one_alone(tmp_path):
     queue_sweep(
         open_database(str(db := tmp_path / "results.db"), create=True),

@@ -7,12 +7,13 @@ from itertools import permutations
 import numpy as np
 
 from common import Instance, check
+from common.checkpoint import Checkpoint
 from common.db import instances, leases, sweeps
 from common.db.schema import Kind, State
 from common.feature_sets import FEATURES
 from common.formats.files import parse_instance
 from common.search_options import SearchOptions
-from common.solution import Result, TracePoint
+from common.solution import TracePoint
 from common.variant import Prediction
 
 # Two requests on a line. One vehicle serves 1 2 3 4 in a distance of 80; two need 40 + 80.
@@ -114,7 +115,8 @@ def optimum(instance):
 
 def result_of(instance, routes):
     cost = check(instance, routes).cost
-    return Result(routes, cost.distance, 1.0, 100, [TracePoint(0.5, *cost), TracePoint(1.0, *cost)])
+    trace = [TracePoint(0.5, *cost), TracePoint(1.0, *cost)]
+    return Checkpoint(routes, cost.distance, 1.0, 100, trace)
 
 
 def queue_sweep(database, name, named, best_known=None, **recipe):

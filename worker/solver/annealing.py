@@ -44,6 +44,7 @@ def anneal(
 ) -> Effort:
     tally = plan.tally[0]
     iterations, smallest, complete = 0, tally.pooled, 0
+    next_offer = tally.work
     commit(plan)
     while within(quota, plan, iterations):
         iterations += 1
@@ -63,8 +64,10 @@ def anneal(
         ):
             commit(plan)
             smallest = min(smallest, tally.pooled)
-            if tally.pooled == 0:
+            if tally.pooled == 0 and tally.work >= next_offer:
                 offer(problem, plan, best)
+                # An offer copies every route, which on a huge instance outweighs an iteration.
+                next_offer = tally.work + len(problem.stops) // 4
         else:
             roll_back(problem, plan)
 

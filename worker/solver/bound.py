@@ -17,10 +17,10 @@ CLIQUE_STARTS = 10
 
 
 def fleet_bound(problem: Problem) -> int:
-    return max(1, _service_bound(problem), _clique_bound(problem))
+    return max(1, service_bound(problem), _clique_bound(problem))
 
 
-def _service_bound(problem: Problem) -> int:
+def service_bound(problem: Problem) -> int:
     """All service must fit in the vehicles' working days."""
     day = problem.stops[DEPOT].latest - problem.stops[DEPOT].earliest
     return math.ceil(problem.stops.service[1:].sum() / day - 1e-6)

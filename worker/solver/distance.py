@@ -4,69 +4,93 @@ import math
 
 import numpy as np
 
+from common.checkpoint import Bookmark
 from worker.solver.annealing import Climate
 from worker.solver.plan import new_plan
-from worker.solver.slices import Effort
 from worker.solver.state import Slices, State
-from worker.solver.tour import load, store
+from worker.solver.tour import load, new_incumbent
 
 UNAFFORDABLE = 1e9
 """A price, in mean legs, at which no request is left out."""
 
 
 class Cooling:
-    """At a tight fleet nearly every recreate fails, unless it may leave a request out a while."""
+    """At a tight fleet routes cannot change shape, unless a few requests may stay out a while.
 
-    def __init__(self, state: State) -> None:
-        self.state, self.params = state, state.params.distance
-        self.plan, self.last_complete = new_plan(state.problem), state.best.tour.copy()
-        self.price, self.penalty = self.params.price, np.ones(len(state.problem.stops))
-        self.excursion = 0
-        """Iterations since the plan last served every request."""
-        self.return_to_complete()
+    Prices are steered so that the pool shrinks as the temperature falls. The requests that fit
+    worst leave first, the routes straighten without them, and they come back in better places.
+    """
 
-    def anneal(self, progress: float) -> None:
-        params, leg = self.params, self.state.mean_leg
-        quenching = progress > params.quench
-        if quenching and self.excursion:
-            self.return_to_complete()
-        temperature = params.hot * (params.cold / params.hot) ** progress
-        price = UNAFFORDABLE if quenching else self.price
-        climate = Climate(temperature * leg, price * leg, params.price_step, False)
-        effort = self.state.anneal(self.plan, self.penalty, params.move, climate)
-        self._limit_excursion(effort)
-        self._steer_price(effort)
+    def __init__(self, state: State, progress: float) -> None:
+        self.state, self.params, self.plan = state, state.params.distance, new_plan(state.problem)
+        self.anchor = new_incumbent(state.problem)
+        """The best complete solution of this cooling."""
+        self.prices, self.progress = np.full(len(state.problem.stops), self.params.price), progress
+        self.excursion, self.anchored_at = 0, 0.0
+        """Iterations since the plan was complete, and the progress when it was at the anchor."""
+        self.return_to_anchor()
 
-    def return_to_complete(self) -> None:
-        load(self.state.problem, self.plan, self.last_complete)
-        self.excursion = 0
+    def bookmark(self) -> Bookmark:
+        return Bookmark(True, self.progress)
 
-    def _limit_excursion(self, effort: Effort) -> None:
-        pool = self.plan.pool[: self.plan.tally[0].pooled]
-        self.excursion = self.excursion + effort.iterations if len(pool) else 0
-        if not self.excursion:
-            store(self.plan, self.last_complete)
-        elif self.excursion > self.params.longest_excursion:
+    def anneal(self) -> None:
+        params, leg, tally = self.params, self.state.mean_leg, self.plan.tally[0]
+        if self.progress >= params.roaming:
+            self._stay_near_anchor()
+        climate = Climate(
+            leg * _between(params.hot, params.cold, self.progress),
+            leg * (UNAFFORDABLE if self.progress > params.quench else 1),
+            # Many prices that rise at once would act as heat, and swell the pool further.
+            _between(params.first_step, params.last_step, self.progress)
+            / max(1, tally.pooled / params.crowd),
+            False,
+        )
+        before = self.anchor.cost.item()
+        effort = self.state.anneal(self.plan, self.prices, params.move, climate, self.anchor)
+        if self.anchor.cost.item() < before:
+            self.anchored_at = self.progress
+            self.state.adopt_if_better(self.anchor)
+        self.excursion = 0 if effort.complete else self.excursion + effort.iterations
+        self._steer_prices()
+
+    def return_to_anchor(self) -> None:
+        anchor = self.anchor if self.anchor.tour.any() else self.state.best
+        load(self.state.problem, self.plan, anchor.tour)
+        self.excursion, self.anchored_at = 0, self.progress
+
+    def _stay_near_anchor(self) -> None:
+        params, pool = self.params, self.plan.pool[: self.plan.tally[0].pooled]
+        if self.excursion > params.longest_excursion:
             # These are hard to bring back, so they should be left out less readily.
-            self.penalty[pool] = np.minimum(2 * self.penalty[pool], UNAFFORDABLE)
-            self.return_to_complete()
+            self.prices[pool] = np.minimum(2 * self.prices[pool], UNAFFORDABLE)
+            self.return_to_anchor()
+        elif self.progress > self.anchored_at + params.leash or (
+            self.progress > params.quench and (len(pool) or self.anchored_at <= params.quench)
+        ):
+            self.return_to_anchor()
 
-    def _steer_price(self, effort: Effort) -> None:
-        # Penalties only rise. Holding their median at 1 keeps the weight of a step the same.
-        typical = float(np.median(self.penalty[self.state.problem.requests]))
-        self.penalty /= typical
-        shortfall = self.params.feasible_share - effort.complete / effort.iterations
-        self.price *= typical * math.exp(self.params.steering * shortfall)
-        self.price = min(self.price, UNAFFORDABLE)
+    def _steer_prices(self) -> None:
+        params, requests = self.params, self.state.problem.requests
+        first = min(params.first_pool, len(requests) * params.largest_share)
+        wanted = _between(first, params.last_pool, min(1, self.progress / params.roaming))
+        excess = min(1, self.plan.tally[0].pooled / wanted - 1)
+        ceiling = params.highest_price / np.median(self.prices[requests])
+        self.prices *= min(math.exp(params.steering * excess), ceiling)
+        self.prices.clip(1 / UNAFFORDABLE, UNAFFORDABLE, out=self.prices)
 
 
-def cool(state: State) -> Slices:
-    """From the best solution, until the run ends or more iterations would hardly help."""
-    budget, cooling, progress = state.budget, Cooling(state), 0.0
-    begun, first_iteration = budget.used, budget.iterations
+def cool(state: State, skipped: float) -> Slices:
+    """From the best solution, until the round ends or more iterations would hardly help."""
+    budget = state.budget
+    state.phase = cooling = Cooling(state, skipped)
+    begun, first_iteration = state.used, budget.iterations
     length = state.params.distance.cooling * len(state.problem.requests) ** 2
-    while progress < 1:
-        cooling.anneal(progress)
-        by_budget = (budget.used - begun) / max(1 - begun, 1e-9)
-        progress = max(by_budget, (budget.iterations - first_iteration) / length)
+    while cooling.progress < 1:
+        cooling.anneal()
+        by_budget = (1 - skipped) * (state.used - begun) / max(state.horizon - begun, 1e-9)
+        cooling.progress = skipped + max(by_budget, (budget.iterations - first_iteration) / length)
         yield
+
+
+def _between(first: float, last: float, progress: float) -> float:
+    return first * (last / first) ** progress

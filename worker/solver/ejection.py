@@ -10,6 +10,7 @@ from worker.solver.compatibility import can_share
 from worker.solver.edits import assign, copy_served, drop_released, insert
 from worker.solver.insertion import cheapest_in_route
 from worker.solver.kernel import kernel
+from worker.solver.nearby import list_nearby
 from worker.solver.params import GesParams
 from worker.solver.plan import NOWHERE, UNSERVED, Plan, draft, release
 from worker.solver.problem import Problem, is_pickup
@@ -50,12 +51,13 @@ def insert_by_ejection(
     """
     tally = plan.tally[0]
     least, best_route, best_count = np.inf, NOWHERE, 0
-    offset, give_up = below(rng, tally.fleet), tally.work + ejector.effort
+    listed = list_nearby(problem, plan, request)
+    offset, give_up = below(rng, listed), tally.work + ejector.effort
     for count in range(1, len(ejector.chosen) + 1):
-        for turn in range(tally.fleet):
+        for turn in range(listed):
             if least <= count or (count > 1 and tally.work > give_up):
                 break
-            index = (offset + turn) % tally.fleet
+            index = plan.nearby[(offset + turn) % listed]
             total = _search_route(
                 problem, plan, rng, ejector, request, index, count, least, give_up
             )

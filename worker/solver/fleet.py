@@ -1,7 +1,10 @@
 """Fewer vehicles: take a route away, and try to serve its requests with the rest."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from common.checkpoint import Bookmark
 from common.instance import DEPOT
 from worker.solver.annealing import Climate
 from worker.solver.ejection import new_ejector
@@ -10,7 +13,7 @@ from worker.solver.plan import close_route, new_plan
 from worker.solver.rng import below
 from worker.solver.slices import Effort
 from worker.solver.state import Slices, State
-from worker.solver.tour import load
+from worker.solver.tour import load, tour_of
 
 
 class Attempt:
@@ -23,6 +26,8 @@ class Attempt:
         self.smallest_pool = 0
         self.stalled = 0
         """Iterations since the last new smallest pool."""
+        self.progressed = 0.0
+        """The share of the run that was spent at that time."""
 
     def restart(self, route: int) -> None:
         """From the best solution, with the requests of `route` in the pool."""
@@ -30,19 +35,30 @@ class Attempt:
         close_route(self.state.problem, self.plan, route)
         self.ejector.penalty[:] = self.absences[:] = 1
         self.smallest_pool, self.stalled = int(self.plan.tally[0].pooled), 0
+        self.progressed = self.state.used
+
+    def reopen(self, bookmark: Bookmark) -> None:
+        load(self.state.problem, self.plan, np.array(bookmark.tour))
+        self.absences[:] = bookmark.absences
+        self.smallest_pool, self.progressed = bookmark.smallest_pool, bookmark.progress
+
+    def bookmark(self) -> Bookmark:
+        tour, absences = tour_of(self.plan), self.absences.tolist()
+        return Bookmark(False, self.progressed, tour, absences, self.smallest_pool)
 
     def eject(self) -> None:
         self._note(self.state.eject(self.plan, self.ejector, self.ges))
 
     def anneal(self) -> None:
-        params, leg = self.state.params.fleet, self.state.mean_leg
+        state, params, leg = self.state, self.state.params.fleet, self.state.mean_leg
         climate = Climate(params.temperature * leg, params.price * leg, params.price_step, True)
-        self._note(self.state.anneal(self.plan, self.absences, params.move, climate))
+        self._note(state.anneal(self.plan, self.absences, params.move, climate, state.best))
 
     def _note(self, effort: Effort) -> None:
         self.stalled += effort.iterations
         if effort.smallest_pool < self.smallest_pool:
             self.smallest_pool, self.stalled = effort.smallest_pool, 0
+            self.progressed = self.state.used
 
 
 def eject_routes(state: State) -> Slices:
@@ -57,18 +73,24 @@ def eject_routes(state: State) -> Slices:
                 break
 
 
-def shrink_fleet(state: State, goal: int, patience: float, until: float = 1.0) -> Slices:
+def shrink_fleet(
+    state: State, goal: int, patience: float, until: float = 1.0, bookmark: Bookmark | None = None
+) -> Slices:
     """Alternate ejection search with ruin and recreate, until neither makes progress."""
-    params, budget = state.params.fleet, state.budget
-    attempt = Attempt(state, params.ges)
+    params = state.params.fleet
+    state.phase = attempt = Attempt(state, params.ges)
+    # A tour has no empty routes, so an attempt that had one cannot be reopened.
+    if bookmark and _routes_in(bookmark) == state.cost.vehicles - 1:
+        attempt.reopen(bookmark)
     share, credit = params.least_share, 0.0
     enough = params.stall_iterations * len(state.problem.requests) ** 2
     while state.cost.vehicles > goal:
-        attempt.restart(_short_route(state))
-        progressed = budget.used
+        if not attempt.smallest_pool:
+            attempt.restart(_short_route(state))
         while attempt.smallest_pool:
             wait = patience / attempt.smallest_pool**params.impatience
-            if budget.used > min(progressed + wait, until) or attempt.stalled > enough * wait:
+            overdue = state.used > min(attempt.progressed + wait, until)
+            if overdue or attempt.stalled > enough * wait:
                 return
             credit += share
             if ejecting := credit >= 1:
@@ -77,10 +99,13 @@ def shrink_fleet(state: State, goal: int, patience: float, until: float = 1.0) -
             else:
                 attempt.anneal()
             if not attempt.stalled:
-                progressed = budget.used
                 leaning = params.most_share if ejecting else params.least_share
                 share += params.learning_rate * (leaning - share)
             yield
+
+
+def _routes_in(bookmark: Bookmark) -> int:
+    return sum(stop != DEPOT == after for stop, after in pairwise(bookmark.tour))
 
 
 def _short_route(state: State) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 
 from worker.solver.edits import Insertion, insert, nowhere
 from worker.solver.kernel import kernel
+from worker.solver.nearby import list_nearby
 from worker.solver.plan import NOWHERE, Plan, memo_slot
 from worker.solver.problem import Problem, travel
 from worker.solver.rng import Rng, below, uniform
@@ -102,7 +103,7 @@ def _bound_delivery_detours(
 def cheapest_insertion(
     problem: Problem, plan: Plan, rng: Rng, request: int, bound: float, blink: float
 ) -> Insertion:
-    """The cheapest feasible insertion under `bound` in any route.
+    """The cheapest feasible insertion under `bound`, in a route nearby or just changed.
 
     Routes just changed come first: they have gaps, and so set a tight bound. Most others are as
     they were when the request last looked, and the memo answers for them.
@@ -113,7 +114,9 @@ def cheapest_insertion(
         place = scan_route(problem, plan, rng, request, plan.journal[entry].route, best.cost, blink)
         if place.route != NOWHERE:
             best = place
-    for index in range(tally.fleet):
+    listed = list_nearby(problem, plan, request)
+    for slot in range(listed):
+        index = plan.nearby[slot]
         route, memo = plan.routes[index], plan.memo[memo_slot(request, index)]
         if route.journalled | ((memo.signature == route.signature) & (memo.floor >= best.cost)):
             continue
@@ -121,7 +124,7 @@ def cheapest_insertion(
         memo.signature, memo.floor = route.signature, place.cost
         if place.cost < best.cost and uniform(rng) >= blink:
             best = place
-    tally.work += tally.fleet // 4
+    tally.work += listed // 4
     return best
 
 
@@ -138,11 +141,11 @@ def cheapest_in_route(
 def in_random_route(
     problem: Problem, plan: Plan, rng: Rng, request: int, blink: float
 ) -> Insertion:
-    """Scan routes other than the request's own, from a random one on, until one has room."""
-    fleet = plan.tally[0].fleet
-    offset = below(rng, fleet)
-    for turn in range(offset, offset + fleet):
-        index = turn - fleet if turn >= fleet else turn
+    """Scan nearby routes but the request's own, from a random one on, until one has room."""
+    listed = list_nearby(problem, plan, request)
+    offset = below(rng, listed)
+    for turn in range(offset, offset + listed):
+        index = plan.nearby[turn - listed if turn >= listed else turn]
         route, memo = plan.routes[index], plan.memo[memo_slot(request, index)]
         known_full = memo.signature == route.signature and memo.floor == np.inf
         if known_full or index == plan.route_of[request]:

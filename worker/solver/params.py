@@ -63,28 +63,77 @@ class FleetParams(NamedTuple):
 
 
 class DistanceParams(NamedTuple):
-    move: MoveParams = MoveParams()
-    hot: float = 0.8
-    cold: float = 0.04
-    cooling: float = 8.0
+    move: MoveParams = MoveParams(longest_string=8.0, focus=0.65, retried=4)
+    hot: float = 1.2
+    cold: float = 0.07
+    cooling: float = 5.0
     """Times the requests squared: the iterations of one cooling, if time allows."""
+    reheat: float = 0.35
+    """The share of a cooling that is left out when it starts from a cooled solution."""
     fruitless_coolings: int = 2
     """In a row, after which the search makes a fresh start."""
-    price: float = 7.0
-    price_step: float = 0.006
-    feasible_share: float = 0.3
-    """The price is steered so that this share of iterations serves every request."""
-    steering: float = 0.06
+    price: float = 6.0
+    """Of leaving a request out, at first."""
+    highest_price: float = 20.0
+    """For the median request. Above it, routes are wrecked to make room."""
+    first_step: float = 0.015
+    last_step: float = 0.007
+    """What each iteration out adds to a request's price."""
+    crowd: int = 5
+    """A larger pool shares this many steps."""
+    first_pool: float = 8.0
+    last_pool: float = 0.3
+    """The mean pool that prices are steered to, at the start and after roaming."""
+    largest_share: float = 0.05
+    """Of all requests: a cap on the first pool."""
+    steering: float = 0.02
     """How fast, per slice."""
-    longest_excursion: int = 1500
-    """Iterations with requests left out, after which the last complete solution returns."""
-    quench: float = 0.9
+    roaming: float = 0.7
+    """The share of a cooling in which the plan may stay incomplete for any time."""
+    longest_excursion: int = 10_000
+    """After roaming: the iterations without a complete plan, after which the anchor returns."""
+    leash: float = 0.05
+    """After roaming: the share of a cooling without a new anchor, after which it returns."""
+    quench: float = 0.93
     """The share of a cooling after which no request is left out."""
+
+
+class GroupParams(NamedTuple):
+    """Of the sub-problems that a very large instance is solved in."""
+
+    above: int = 2000
+    """The stops up to which an instance is solved whole."""
+    stops: int = 1000
+    visits: float = 10.0
+    """To each stop, over the run."""
+    skipped: float = 0.7
+    """The share of a cooling that is left out, since each visit is short."""
+
+
+class RoundParams(NamedTuple):
+    share: float = 0.06
+    """Of a run's time: the most that all recombinations together may take."""
+    crossing_share: float = 0.35
+    """Of a recombination's time: the most for the best solution's route exchanges."""
+    least_difference: float = 0.1
+    largest_lag: float = 0.02
+    """A solution stays in the elite if this share of its legs is its own, and it lags no more."""
+    detour: float = 1.0
+    """What serving one more request is guessed to cost, in choosing routes to exchange."""
+    move: MoveParams = MoveParams(focus=1.0)
+    temperature: float = 0.05
+    price: float = 20.0
+    """These three repair a child."""
 
 
 class Params(NamedTuple):
     ges: GesParams = GesParams()
     fleet: FleetParams = FleetParams()
     distance: DistanceParams = DistanceParams()
+    groups: GroupParams = GroupParams()
+    rounds: RoundParams = RoundParams()
     time_weight: float = 1.0
     """How much a gap between two windows counts towards the remoteness of their stops."""
+
+
+DEFAULTS = Params()

@@ -42,6 +42,7 @@ TALLY = {
     "pooled": int,
     "top": int,  # The first visit that no route owns.
     "work": int,  # Visits looked at: a clock that reads the same on every machine.
+    "listings": int,  # Of nearby routes.
     "journalled": int,
     "journal_top": int,
     "journal_pooled": int,
@@ -60,6 +61,9 @@ class Plan(NamedTuple):
     journal_pool: Ints
     memo: Records
     """By request and route: a cost that no insertion beats while the route's signature holds."""
+    nearby: Ints
+    last_listed: Ints
+    """By route: the latest listing of nearby routes that holds it."""
     scratch: Floats
 
 
@@ -75,6 +79,8 @@ def new_plan(problem: Problem) -> Plan:
         journal_visits=records(2 * stops + 2, **VISIT),
         journal_pool=np.zeros(requests, int),
         memo=records(stops * MEMO_STRIDE, signature=np.int32, floor=np.float32),
+        nearby=np.zeros(requests + 1, int),
+        last_listed=np.zeros(requests + 1, int),
         scratch=np.zeros(2 * stops + 4),
     )
     plan.routes[-1].room = plan.tally[0].top = stops + 2

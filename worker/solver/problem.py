@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from common.instance import DEPOT, Floats, Instance, Ints, tolerance
 from worker.solver.kernel import Records, kernel, records
 
 NEIGHBOURS = 100
-ROWS_AT_ONCE = 128
 
 StopIndex = np.uint32
 """Unsigned, which spares each look-up a test for negative indices."""
@@ -31,7 +31,7 @@ class Problem(NamedTuple):
     matrix: Floats
     """Empty where travel is Euclidean: a square root is quicker than a cache miss."""
     requests: Ints
-    neighbours: Ints
+    neighbours: NDArray[StopIndex]
     """For each stop: itself, then the stops nearest to it in space and time."""
     capacity: float
 
@@ -54,23 +54,49 @@ def new_problem(instance: Instance, time_weight: float) -> Problem:
         matrix = np.array(instance.matrix, dtype=float, order="C")
         matrix[DEPOT, DEPOT] = 0.0  # An unused vehicle costs nothing.
 
-    blocks = np.array_split(np.arange(len(stops)), 1 + len(stops) // ROWS_AT_ONCE)
-    neighbours = np.vstack([_nearest(instance, rows, time_weight) for rows in blocks])
     capacity = float(instance.capacity + tolerance(instance.capacity) / 2)
-    return Problem(stops, matrix, np.array(instance.pickups), neighbours, capacity)
+    return _assemble(stops, matrix, np.array(instance.pickups), capacity, time_weight)
 
 
-def _nearest(instance: Instance, rows: Ints, time_weight: float) -> Ints:
-    earliest, latest = instance.earliest, instance.latest
-    apart = np.maximum(earliest - latest[rows, None], earliest[rows, None] - latest)
-    remoteness = instance.travel(rows[:, None], np.arange(len(latest)))
-    remoteness += time_weight * apart.clip(min=0)
-    remoteness[np.arange(len(rows)), rows] = -1
-    remoteness[:, DEPOT] = np.inf
-    width = min(NEIGHBOURS, instance.stops)
-    nearest = np.argpartition(remoteness, width - 1)[:, :width]
-    order = np.take_along_axis(remoteness, nearest, axis=1).argsort(kind="stable")
-    return np.take_along_axis(nearest, order, axis=1)
+def restricted(problem: Problem, kept: Ints, time_weight: float) -> Problem:
+    """The problem of the stops `kept`: the depot and whole requests, in rising order."""
+    stops = problem.stops[kept]
+    stops.partner, stops.request = (
+        kept.searchsorted(stops.partner),
+        kept.searchsorted(stops.request),
+    )
+    matrix = problem.matrix[np.ix_(kept, kept)] if len(problem.matrix) else problem.matrix
+    requests = np.unique(stops.request[1:]).astype(int)
+    return _assemble(stops, matrix, requests, problem.capacity, time_weight)
+
+
+def _assemble(
+    stops: Records, matrix: Floats, requests: Ints, capacity: float, time_weight: float
+) -> Problem:
+    neighbours = np.zeros((len(stops), min(NEIGHBOURS, len(stops) - 1)), StopIndex)
+    problem = Problem(stops, matrix, requests, neighbours, capacity)
+    find_neighbours(problem, time_weight, np.zeros(neighbours.shape[1]))
+    return problem
+
+
+@kernel
+def find_neighbours(problem: Problem, time_weight: float, remoteness: Floats) -> None:
+    """Fill each row of `neighbours` by insertion sort. `remoteness` is room for one row."""
+    for stop in range(1, len(problem.stops)):
+        here, row = problem.stops[stop], problem.neighbours[stop]
+        for rank in range(len(row)):
+            remoteness[rank] = np.inf
+        for other in range(1, len(problem.stops)):
+            there = problem.stops[other]
+            apart = max(there.earliest - here.latest, here.earliest - there.latest, 0.0)
+            remote = -1.0 if other == stop else travel(problem, stop, other) + time_weight * apart
+            rank = len(row) - 1
+            if remote >= remoteness[rank]:
+                continue
+            while rank > 0 and remoteness[rank - 1] > remote:
+                row[rank], remoteness[rank] = row[rank - 1], remoteness[rank - 1]
+                rank -= 1
+            row[rank], remoteness[rank] = other, remote
 
 
 @kernel

@@ -51,7 +51,8 @@ def recreate(
     for slot in range(first, end):
         request = plan.pool[slot]
         cost = price * penalty[request]
-        place = cheapest_insertion(problem, plan, rng, request, min(cost, allowance), params.blink)
+        bound = min(cost, allowance)
+        place = cheapest_insertion(problem, plan, rng, request, bound, params.blink)
         if place.route == NOWHERE:
             add_to_pool(plan, request)
         else:

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from common.checker import check
+from common.checkpoint import Checkpoint
 from common.generator import generate
 from common.instance import Instance
 from common.search_options import SearchOptions, Strategy
@@ -14,15 +15,13 @@ from common.solution import Result, Routes, TracePoint
 from common.variant import Variant
 from worker.solver.fleet import Attempt, eject_routes
 from worker.solver.kernel import cache_folder
-from worker.solver.params import Params
+from worker.solver.params import DEFAULTS, Params
 from worker.solver.rng import below
+from worker.solver.route_pool import RoutePool
 from worker.solver.state import Slices, new_state
 from worker.solver.strategies import full_strategy
-from worker.solver.tour import new_tour, store, to_routes, to_tour
+from worker.solver.tour import new_tour, to_routes, to_tour
 from worker.solver.trace import record
-
-DEFAULTS = Params()
-STRATEGIES = {Strategy.FULL: full_strategy, Strategy.GES: eject_routes}
 
 
 class Search:
@@ -33,13 +32,17 @@ class Search:
         variant: Variant,
         initial: Routes | None = None,
         *,
-        resume: Result | None = None,
+        resume: Checkpoint | None = None,
         params: Params = DEFAULTS,
     ) -> None:
         """Start from feasible `initial` routes, or `resume` a run with the budget that it left."""
         compile_kernels()
-        self.instance, self.strategy = instance, STRATEGIES[options.strategy]
-        self.trace = list(resume.trace[:-1]) if resume else []
+        self.instance, self.strategy = instance, options.strategy
+        self.trace = list(resume.trace) if resume else []
+        self.bookmark = resume.bookmark if resume else None
+        self.route_pool: RoutePool | None = None
+        self.converged = False
+        """Whether the strategy has ended by itself, with time to spare."""
         self.state = new_state(instance, options, variant, params, resume)
 
         routes = resume.routes if resume else initial
@@ -54,16 +57,22 @@ class Search:
             pass
         return self.result()
 
-    def slices(self) -> Slices:
-        """Search, handing control back every few milliseconds."""
+    def slices(self, until: float = 1.0) -> Slices:
+        """Search until that share of the budget is spent, yielding every few milliseconds."""
         state = self.state
-        if state.budget.used >= 1:
+        if state.budget.used >= until:
             return
-        for _ in self.strategy(state):
+        state.horizon = until
+        self.route_pool = RoutePool(state) if until < 1 else None
+        full = self.strategy == Strategy.FULL
+        for _ in full_strategy(state, self.bookmark) if full else eject_routes(state):
             record(self.trace, state.budget.seconds, state.cost)
-            if state.budget.used >= 1:
+            if self.route_pool:
+                self.route_pool.sample()
+            if state.budget.used >= until:
                 return
             yield
+        self.converged = True
 
     def result(self) -> Result:
         """The best solution so far, as costed and accepted by the checker."""
@@ -74,6 +83,11 @@ class Search:
             raise RuntimeError(f"the checker rejected the solver's routes: {verdict.violations[0]}")
         end = TracePoint(budget.seconds, *verdict.cost)
         return Result(routes, end.distance, end.seconds, budget.iterations, [*self.trace, end])
+
+    def checkpoint(self, *, with_pool: bool = False) -> Checkpoint:
+        bookmark = self.state.phase.bookmark() if self.state.phase else self.bookmark
+        pool = self.route_pool.routes(self.instance) if with_pool and self.route_pool else ()
+        return Checkpoint(**vars(self.result()), bookmark=bookmark, route_pool=pool)
 
     def paused(self) -> AbstractContextManager[None]:
         """Stop the clock, so that a slow database takes no time from the search."""
@@ -104,4 +118,4 @@ def _call_each_kernel() -> None:
     attempt.restart(below(state.rng, 1))
     attempt.eject()
     attempt.anneal()
-    store(attempt.plan, new_tour(state.problem))
+    attempt.bookmark()

@@ -5,6 +5,7 @@ import numpy as np
 from worker.solver.edits import Insertion, assign, draft_without, in_route, insert, nowhere, remove
 from worker.solver.journal import commit, roll_back, violated_route
 from worker.solver.kernel import kernel
+from worker.solver.nearby import list_nearby
 from worker.solver.plan import NOWHERE, UNSERVED, Plan, draft
 from worker.solver.problem import Problem, is_pickup
 from worker.solver.rng import Rng, below
@@ -39,7 +40,8 @@ def squeeze(problem: Problem, plan: Plan, rng: Rng, request: int, moves: int) ->
 def least_violating(problem: Problem, plan: Plan, request: int, bound: float) -> Insertion:
     """The insertion that adds least violation. For a served request, the draft is its route."""
     best = nowhere(bound)
-    for index in range(plan.tally[0].fleet):
+    for slot in range(list_nearby(problem, plan, request)):
+        index = plan.nearby[slot]
         scanned = draft(plan) if index == plan.route_of[request] else index
         place = scan_softly(problem, plan, request, scanned, best.cost, PRICE)
         if place.route != NOWHERE:

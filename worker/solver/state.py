@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Protocol
 
+from common.checkpoint import Bookmark
 from common.instance import Floats, Instance, Ints
 from common.search_options import SearchOptions
 from common.solution import Cost, Result
@@ -24,7 +26,13 @@ Slices = Iterator[None]
 """A phase yields after each slice. Its caller ends it when the budget is spent."""
 
 
-@dataclass(frozen=True)
+class Phase(Protocol):
+    plan: Plan
+
+    def bookmark(self) -> Bookmark: ...
+
+
+@dataclass
 class State:
     problem: Problem
     variant: Variant
@@ -33,6 +41,18 @@ class State:
     rng: Rng
     bound: int
     best: Incumbent
+    phase: Phase | None = None
+    """The latest to begin."""
+    window: tuple[float, float] = (0.0, 1.0)
+    """Where our part of the budget begins, and how large it is."""
+    horizon: float = 1.0
+    """The share of our part at which the round ends."""
+
+    @property
+    def used(self) -> float:
+        """Of our part of the budget, from 0 to 1."""
+        begun, share = self.window
+        return (self.budget.used - begun) / share
 
     @property
     def cost(self) -> Cost:
@@ -57,9 +77,9 @@ class State:
         rival.start_from(new_tour(self.problem))
         return rival
 
-    def adopt_if_better(self, rival: "State") -> None:
-        if rival.cost < (self.cost.vehicles, self.cost.distance * (1 - LEAST_IMPROVEMENT)):
-            self.best.tour[:], self.best.cost[:] = rival.best
+    def adopt_if_better(self, rival: Incumbent) -> None:
+        if rival.cost.item() < (self.cost.vehicles, self.cost.distance * (1 - LEAST_IMPROVEMENT)):
+            self.best.tour[:], self.best.cost[:] = rival
 
     def eject(self, plan: Plan, ejector: Ejector, params: GesParams) -> Effort:
         """A slice of guided ejection search."""
@@ -70,10 +90,12 @@ class State:
         self.budget.iterations += effort.iterations
         return effort
 
-    def anneal(self, plan: Plan, penalty: Floats, move: MoveParams, climate: Climate) -> Effort:
-        """A slice of ruin and recreate."""
+    def anneal(
+        self, plan: Plan, penalty: Floats, move: MoveParams, climate: Climate, best: Incumbent
+    ) -> Effort:
+        """A slice of ruin and recreate, which offers complete plans to `best`."""
         quota = next_quota(plan, self.budget.iterations_left)
-        effort = anneal(self.problem, plan, self.rng, penalty, self.best, move, climate, quota)
+        effort = anneal(self.problem, plan, self.rng, penalty, best, move, climate, quota)
         self.budget.iterations += effort.iterations
         return effort
 

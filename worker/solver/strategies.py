@@ -1,35 +1,62 @@
 """The default strategy: fleet, then distance, and fresh starts for as long as time allows."""
 
+import numpy as np
+
+from common.checkpoint import Bookmark
 from worker.solver.distance import cool
 from worker.solver.fleet import shrink_fleet
 from worker.solver.state import Slices, State
+from worker.solver.subproblem import Subproblem
 
 
-def full_strategy(state: State) -> Slices:
+def full_strategy(state: State, bookmark: Bookmark | None) -> Slices:
+    huge = len(state.problem.stops) - 1 > state.params.groups.above
+    return _solve_in_groups(state) if huge else _solve_whole(state, bookmark)
+
+
+def _solve_in_groups(state: State) -> Slices:
+    params, visits = state.params.groups, np.zeros(len(state.problem.stops), int)
+    while True:
+        part = Subproblem(state, visits, params.stops / (params.visits * len(visits)))
+        visits[part.stops] += 1
+        for _ in _visit(part.state, shrinking=state.used < state.params.fleet.last_start):
+            part.merge()
+            yield
+
+
+def _visit(state: State, *, shrinking: bool) -> Slices:
+    params = state.params.fleet
+    if shrinking:
+        yield from shrink_fleet(state, state.bound, params.patience, params.last_start)
+    yield from cool(state, state.params.groups.skipped)
+
+
+def _solve_whole(state: State, bookmark: Bookmark | None) -> Slices:
     """A large instance ends within the first two steps. A small one converges long before."""
-    budget, params = state.budget, state.params
-    yield from shrink_fleet(state, state.bound, params.fleet.patience, params.fleet.last_start)
+    budget, params = state.budget, state.params.fleet
+    if not (bookmark and bookmark.cooling):
+        yield from shrink_fleet(state, state.bound, params.patience, params.last_start, bookmark)
     begun = budget.used
-    yield from _polish(state)
+    yield from _polish(state, bookmark.progress if bookmark and bookmark.cooling else 0.0)
     polishing = budget.used - begun
 
-    while budget.used < 1 - 2 * polishing:
+    while budget.used < state.horizon - 2 * polishing:
         rival = state.fresh()
         for _ in _challenge(rival, state.cost.vehicles):
-            state.adopt_if_better(rival)
+            state.adopt_if_better(rival.best)
             yield
         yield
     while True:
-        yield from cool(state)
+        yield from cool(state, state.params.distance.reheat)
 
 
-def _polish(state: State) -> Slices:
+def _polish(state: State, cooled: float = 0.0) -> Slices:
     """Cool from the best solution again and again, until that stops helping."""
     fruitless = 0
     while fruitless < state.params.distance.fruitless_coolings:
         before = state.cost
-        yield from cool(state)
-        fruitless = 0 if state.cost < before else fruitless + 1
+        yield from cool(state, min(cooled, state.params.distance.reheat))
+        fruitless, cooled = 0 if state.cost < before else fruitless + 1, 1.0
 
 
 def _challenge(rival: State, fleet: int) -> Slices:

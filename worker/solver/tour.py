@@ -47,6 +47,12 @@ def to_tour(instance: Instance, routes: Routes) -> Ints:
     return np.array(stops + [DEPOT] * (3 * len(instance.pickups) + 1 - len(stops)))
 
 
+def tour_of(plan: Plan) -> list[int]:
+    tour = np.full(3 * len(plan.pool) + 1, DEPOT)
+    store(plan, tour)
+    return tour.tolist()
+
+
 def to_routes(instance: Instance, tour: Ints) -> list[list[int]]:
     routes: list[list[int]] = [[]]
     for stop, number in zip(tour.tolist(), instance.numbers[tour].tolist(), strict=True):

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from common import feature_sets
-from common.db import instances, leases, progress, sweeps
+from common.db import instances, leases, progress, runs, sweeps
 from common.db.schema import State
 from common.generator import generate
 from tests.support.cases import (
@@ -76,7 +76,7 @@ def test_a_live_lease_does_not_expire(database, sweep):
 
 def test_a_checkpoint_reaches_the_next_attempt_but_no_view(database, sweep):
     claim_next(database).save(POOR, State.PENDING)
-    assert leases.load_run(claim_next(database))[2] == POOR
+    assert runs.load(database, claim_next(database).task_id).checkpoint == POOR
     assert the_run(database) == ("running", 2, None, None)
     assert query(database.location, "SELECT count(*) AS n FROM best_solutions") == [{"n": 0}]
 

@@ -125,7 +125,9 @@ def test_an_initial_solution_is_never_made_worse(strategy):
 
 def test_a_resumed_run_spends_only_what_is_left():
     instance, variant = generate("r1", 100, 1).instance, Variant.parse("SRM")
-    checkpoint = replace(solve(instance, iterations=2000, variant="SRM"), seconds=3600.0)
+    first = Search(instance, SearchOptions(iterations=2000), variant)
+    first.run()
+    checkpoint = replace(first.checkpoint(), seconds=3600.0)
     spent = Search(instance, SearchOptions(time_limit=3600), variant, resume=checkpoint).run()
     assert (spent.routes, spent.iterations) == (checkpoint.routes, 2000)
     assert (

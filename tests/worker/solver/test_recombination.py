@@ -1,0 +1,168 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from common import check
+from common.checkpoint import Bookmark, Checkpoint
+from common.generator import generate
+from common.search_options import SearchOptions, Strategy
+from common.solution import Solution
+from common.variant import Variant
+from tests.support.cases import optimum, random_instance
+from worker import solve
+from worker.solver.params import DEFAULTS
+from worker.solver.partitioning import partition
+from worker.solver.recombination import Recombiner
+from worker.solver.rounds import next_starts
+from worker.solver.search import Search
+from worker.solver.srex import as_parent, children
+
+SRM = Variant.parse("SRM")
+INSTANCE = generate("r1", 100, 1).instance
+OPTIONS = SearchOptions(time_limit=1000)
+COOLED = Bookmark(True, 1.0)
+
+
+def solved(instance, routes):
+    return Solution(routes, check(instance, routes).cost.distance)
+
+
+def stopped(routes, bookmark, seconds=250.0):
+    return Checkpoint(routes, solved(INSTANCE, routes).distance, seconds, 7, [], bookmark)
+
+
+def rough(seed, instance=INSTANCE, iterations=300):
+    return solve(instance, iterations=iterations, variant="SRM", seed=seed)
+
+
+@pytest.fixture(scope="module")
+def good():
+    return rough(1, iterations=20_000)
+
+
+@pytest.fixture(scope="module")
+def flawed(good):
+    """Two solutions, each with another of the good one's routes made longer."""
+    solutions = []
+    for index, route in enumerate(good.routes):
+        for at in range(len(route) - 1):
+            routes = list(good.routes)
+            routes[index] = [*route[:at], route[at + 1], route[at], *route[at + 2 :]]
+            verdict = check(INSTANCE, routes)
+            if verdict.feasible and verdict.cost.distance > good.distance + 1:
+                solutions.append(solved(INSTANCE, routes))
+                break
+    return solutions[:2]
+
+
+def test_each_method_joins_what_two_solutions_do_best(good, flawed):
+    first, second = flawed
+    recombiner = Recombiner(INSTANCE, 1, DEFAULTS)
+    assert recombiner.cross(first, [second], 60).cost == pytest.approx(good.cost)
+    assert recombiner.partition(first, second.routes, 60).cost == pytest.approx(good.cost)
+
+
+def test_partitioning_finds_the_optimum_in_a_pool_that_holds_it():
+    for seed in range(5):
+        instance = random_instance(seed, 4)
+        best = rough(1, instance, 3000)
+        singles = np.column_stack([instance.pickups, instance.deliveries]).tolist()
+        routes = partition(instance, singles, best.routes, 60)
+        assert check(instance, routes).feasible
+        assert check(instance, routes).cost.distance <= optimum(instance)[1] + 1e-9
+
+
+def test_partitioning_never_buys_distance_with_a_vehicle():
+    instance = random_instance(0, 2, metric=False)
+    matrix = np.full((5, 5), 50.0)
+    matrix[0], matrix[:, 0], matrix[1, 2], matrix[3, 4] = 1, 1, 1, 1
+    instance = replace(instance, matrix=matrix, earliest=np.zeros(5), latest=np.full(5, 999.0))
+    assert partition(instance, [[1, 2, 3, 4]], [[1, 2], [3, 4]], 60) == [[1, 2, 3, 4]]
+
+
+def test_with_no_time_the_solution_stays(flawed):
+    first, second = flawed
+    recombiner = Recombiner(INSTANCE, 1, DEFAULTS)
+    assert recombiner.cross(first, [second], -1) == first
+    assert recombiner.partition(first, second.routes, 0) == first
+
+
+def test_children_keep_the_fleet_and_serve_no_stop_twice(good):
+    receiver, donor = (as_parent(INSTANCE, s.routes) for s in (rough(2), good))
+    made = list(children(receiver, donor, 10.0, np.random.default_rng(1)))
+    assert made
+    for child in made:
+        assert len(child) == len(receiver.routes)
+        assert all("0 times" in str(fault) for fault in check(INSTANCE, child).violations)
+
+
+def test_crossing_holds_where_the_triangle_inequality_does_not():
+    gains = 0
+    for seed in range(15):
+        instance = random_instance(seed, 25, metric=False)
+        receiver, donor = rough(1, instance, 50), rough(2, instance, 1000)
+        child = Recombiner(instance, seed, DEFAULTS).cross(receiver, [donor], 60)
+        assert check(instance, child.routes).feasible and child.cost <= receiver.cost
+        gains += child.cost < receiver.cost
+    assert gains
+
+
+def test_a_smaller_fleet_reaches_all_and_the_runs_share_the_time(good, flawed):
+    larger = rough(1, iterations=1)
+    assert larger.vehicles > good.vehicles
+    waiting = {n: stopped(s.routes, COOLED) for n, s in enumerate([*flawed, larger])}
+    starts = next_starts(INSTANCE, OPTIONS, 4, 1, waiting)
+    assert [start.cost for start in starts.values()] == [pytest.approx(good.cost)] * 3
+    assert len({start.seconds for start in starts.values()}) == 1 and starts[0].seconds > 250
+    assert starts[2].trace[-1] == (starts[2].seconds, *starts[2].cost)
+
+
+@pytest.mark.parametrize(("finished", "trying"), [(1, [0, 2, 3]), (2, [2, 3]), (3, [3])])
+def test_only_the_most_promising_tries_for_a_smaller_fleet_go_on(good, finished, trying):
+    waiting = {
+        run: stopped(good.routes, Bookmark(False, 0.1, smallest_pool=pool))
+        for run, pool in enumerate([3, 4, 2, 1])
+    }
+    starts = next_starts(INSTANCE, OPTIONS, 4, finished, waiting)
+    assert [run for run in waiting if starts[run].bookmark == waiting[run].bookmark] == trying
+    assert all(starts[run].bookmark.cooling for run in waiting.keys() - trying)
+
+
+@pytest.mark.parametrize(("lag", "lines"), [(1.01, 2), (1.5, 1)])
+def test_a_different_solution_stays_in_the_elite_unless_it_lags(good, lag, lines):
+    routes = solve(INSTANCE, iterations=150, strategy="ges", variant="SRM", seed=3).routes
+    other = replace(stopped(routes, COOLED, 1000.0), distance=good.distance * lag)
+    assert other.vehicles == good.vehicles
+    waiting = {0: stopped(good.routes, COOLED, 1000.0), 1: other, 2: other, 3: other}
+    starts = next_starts(INSTANCE, OPTIONS, 4, 1, waiting)  # No time is left to cross them.
+    assert len({start.distance for start in starts.values()}) == lines
+
+
+@pytest.mark.parametrize("strategy", Strategy)
+def test_rounds_add_up_to_the_budget_and_never_lose_ground(strategy):
+    options, checkpoints = SearchOptions(strategy, iterations=3000), dict.fromkeys((1, 2))
+    for number in (1, 2, 3):
+        for seed, before in checkpoints.items():
+            search = Search(INSTANCE, replace(options, seed=seed), SRM, resume=before)
+            list(search.slices(number / 3))
+            checkpoints[seed] = after = search.checkpoint(with_pool=True)
+            assert before is None or after.cost <= before.cost
+            assert bool(after.route_pool) == (number < 3 and strategy == Strategy.FULL)
+        if number < 3:
+            checkpoints = next_starts(INSTANCE, options, 3, number, checkpoints)
+    assert [run.iterations for run in checkpoints.values()] == [3000, 3000]
+
+
+def test_a_try_for_a_smaller_fleet_goes_on_from_its_bookmark():
+    options = SearchOptions(iterations=10**7)
+    first = Search(INSTANCE, options, SRM)
+    list(first.slices(0.001))
+    checkpoint = first.checkpoint()
+    assert not checkpoint.bookmark.cooling and max(checkpoint.bookmark.absences) > 2
+
+    second = Search(INSTANCE, options, SRM, resume=checkpoint)
+    next(second.slices())
+    after = second.checkpoint().bookmark
+    assert np.all(np.array(after.absences) >= checkpoint.bookmark.absences)
+    assert after.smallest_pool <= checkpoint.bookmark.smallest_pool

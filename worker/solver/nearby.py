@@ -1,0 +1,43 @@
+"""The routes worth trying for a request. A cap on them keeps a move's cost the same at any size."""
+
+from worker.solver.kernel import kernel
+from worker.solver.plan import UNSERVED, Plan
+from worker.solver.problem import Problem
+
+REACH = 128
+"""Up to this many routes, the memo rules them out sooner than a list could be made."""
+
+
+@kernel
+def list_nearby(problem: Problem, plan: Plan, request: int) -> int:
+    """Write route indices to `plan.nearby`, and return how many.
+
+    A fleet of at most REACH is listed whole. Of a larger one, only the routes that serve the
+    neighbours of the request's two stops are.
+    """
+    tally = plan.tally[0]
+    if tally.fleet <= REACH:
+        for index in range(tally.fleet):
+            plan.nearby[index] = index
+        return tally.fleet
+
+    tally.listings += 1
+    # Each route gets a turn, or an empty or distant one would never be tried.
+    count = _add(plan, tally.listings % tally.fleet, 0)
+    delivery = problem.stops[request].partner
+    for rank in range(problem.neighbours.shape[1]):
+        count = _add(plan, plan.route_of[problem.neighbours[request, rank]], count)
+        count = _add(plan, plan.route_of[problem.neighbours[delivery, rank]], count)
+        if count >= REACH:
+            break
+    tally.work += count
+    return count
+
+
+@kernel
+def _add(plan: Plan, index: int, count: int) -> int:
+    listing = plan.tally[0].listings
+    if index == UNSERVED or plan.last_listed[index] == listing:
+        return count
+    plan.nearby[count], plan.last_listed[index] = index, listing
+    return count + 1

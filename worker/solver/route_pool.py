@@ -1,0 +1,43 @@
+"""The routes that a run meets during a round, from which recombination may choose."""
+
+from collections import deque
+from collections.abc import Iterable
+
+import numpy as np
+
+from common.instance import DEPOT, Floats, Instance
+from common.solution import Routes
+from worker.solver.state import State
+from worker.solver.tour import to_routes, tour_of
+
+SAMPLES = 40
+"""Of the plan, over the second half of a round. Earlier ones are too hot to be of use."""
+
+
+class RoutePool:
+    def __init__(self, state: State) -> None:
+        self.state, self.due = state, (state.budget.used + state.horizon) / 2
+        self.interval = (state.horizon - self.due) / SAMPLES
+        self.tours: deque[list[int]] = deque(maxlen=SAMPLES)
+
+    def sample(self) -> None:
+        state = self.state
+        if state.phase and state.budget.used >= self.due:
+            self.tours.appendleft(tour_of(state.phase.plan))
+            self.due += self.interval
+
+    def routes(self, instance: Instance) -> Routes:
+        """The latest first."""
+        return distinct(
+            route for tour in self.tours for route in to_routes(instance, np.array(tour))
+        )
+
+
+def distinct(routes: Iterable[Iterable[int]]) -> Routes:
+    return list(dict.fromkeys(map(tuple, routes)))
+
+
+def route_lengths(instance: Instance, routes: Routes) -> Floats:
+    stops = [stop for route in routes for stop in (DEPOT, *map(instance.index.__getitem__, route))]
+    legs = instance.travel(stops, [*stops[1:], DEPOT])
+    return np.add.reduceat(legs, np.flatnonzero(np.array(stops) == DEPOT))
