@@ -4,6 +4,7 @@ python -m benchmarks.race DATA panel --solver full --solver commiv --seconds 30 
 """
 
 import json
+import math
 import multiprocessing
 import os
 import time
@@ -43,6 +44,7 @@ class Job(NamedTuple):
     seconds: float
     seed: int
     until_best: bool
+    until_fleet: bool
 
 
 def run(job: Job) -> Row:
@@ -69,11 +71,9 @@ def run(job: Job) -> Row:
         )
         chosen = Variant.parse(variant or classify(instance).variant)
         search = Search(instance, options, chosen, params=params)
+        enough = best.vehicles, math.inf if job.until_fleet else best.distance + best.rounding
         for _ in search.slices():
-            if job.until_best and search.state.cost <= (
-                best.vehicles,
-                best.distance + best.rounding,
-            ):
+            if (job.until_best or job.until_fleet) and search.state.cost <= enough:
                 break
         result = search.result()
         routes = [list(route) for route in result.routes]
@@ -150,6 +150,9 @@ def main(
     until_best: Annotated[
         bool, typer.Option(help="Save time: end our runs at the best known.")
     ] = False,
+    until_fleet: Annotated[
+        bool, typer.Option(help="Or already at its fleet, which makes the gaps meaningless.")
+    ] = False,
     cores: int = available_cores(),
     log: Annotated[Path | None, typer.Option(help="Append each run here, as a JSON line.")] = None,
 ) -> None:
@@ -158,7 +161,7 @@ def main(
         raise typer.BadParameter(f"there is no solver {min(unknown)}")
     # Solvers alternate, so that a machine whose speed drifts treats them alike.
     jobs = [
-        Job(name, file, seconds, seed, until_best)
+        Job(name, file, seconds, seed, until_best, until_fleet)
         for file in panels.find(data, instances)
         for name in solvers
         for seed in range(1, 1 + (peer_seeds if name in PEERS else seeds))

@@ -8,15 +8,17 @@ from common.solution import Result, Routes
 
 
 class Bookmark(NamedTuple):
-    """Where in its strategy a run stands. The last three describe a try for a smaller fleet."""
+    """Where in its strategy a run stands."""
 
     cooling: bool
     progress: float
     """Of the cooling, from 0 to 1; or the share of the run spent when the pool last shrank."""
     tour: Sequence[int] = ()
-    """Routes of stop indices, each ended by the depot. The pool is what they leave out."""
+    """Of a try for a smaller fleet: routes of stop indices, each ended by the depot."""
     absences: Sequence[float] = ()
     smallest_pool: int = 0
+    territory: Sequence[int] = ()
+    """Stop indices. With any, the run cools only their routes in this round."""
 
 
 @dataclass(frozen=True)

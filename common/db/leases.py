@@ -66,10 +66,10 @@ class Lease:
                 self.team.wake_recombination_if_due(connection)
 
     def finish_recombination(self, starts: Mapping[int, Checkpoint], rounds: int) -> None:
-        """Store each run's next start, by its id, and begin the next of the sweep's `rounds`."""
+        """Store each run's next start, by its id, and wake the runs."""
         assert self.round
         following = self.round + 1
-        state = State.DONE if following == rounds else State.PENDING
+        state = State.DONE if self.round == rounds else State.PENDING
         with self.database.write() as connection:
             if self._enter(connection, state, ready=False, round=following):
                 for run_id, start in starts.items():

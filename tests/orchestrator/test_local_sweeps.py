@@ -72,7 +72,7 @@ def test_runs_cooperate_and_a_later_sweep_starts_from_their_best(tmp_path):
     assert warm.status == 0 and "started warm" in warm.err
 
     *members, later = query(db, "SELECT * FROM run_results ORDER BY run_id")
-    assert [(run["iterations"], run["attempts"]) for run in members] == [(9000, 3)] * 2
+    assert [(run["iterations"], run["attempts"]) for run in members] == [(9000, 4)] * 2
     assert (later["vehicles"], later["distance"]) <= min(
         (run["vehicles"], run["distance"] + 1e-9) for run in members
     )

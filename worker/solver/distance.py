@@ -31,7 +31,7 @@ class Cooling:
         self.return_to_anchor()
 
     def bookmark(self) -> Bookmark:
-        return Bookmark(True, self.progress)
+        return Bookmark(True, min(self.progress, 1.0))
 
     def anneal(self) -> None:
         params, leg, tally = self.params, self.state.mean_leg, self.plan.tally[0]

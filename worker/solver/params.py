@@ -118,6 +118,8 @@ class RoundParams(NamedTuple):
     least_difference: float = 0.1
     largest_lag: float = 0.02
     """A solution stays in the elite if this share of its legs is its own, and it lags no more."""
+    territory: int = 6
+    """The fewest routes that a run may be confined to."""
     detour: float = 1.0
     """What serving one more request is guessed to cost, in choosing routes to exchange."""
     move: MoveParams = MoveParams(focus=1.0)

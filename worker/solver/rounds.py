@@ -16,6 +16,13 @@ from worker.solver.route_pool import distinct
 PARAMS = DEFAULTS.rounds
 
 
+def round_end(number: int, rounds: int) -> float:
+    """The share of a run spent by then. A sliver stays for joining the last round's results."""
+    if rounds == 1 or number > rounds:
+        return 1.0
+    return number / rounds * (1 - PARAMS.share / rounds)
+
+
 def next_starts(
     instance: Instance,
     options: SearchOptions,
@@ -33,25 +40,32 @@ def next_starts(
     begun = time.monotonic()
     everyone = sorted([*waiting.values(), *done], key=lambda run: run.cost)
     elite = [run for run in everyone if run.vehicles == everyone[0].vehicles]
-    cooled = max(
-        (r.bookmark.progress for r in elite if r.bookmark and r.bookmark.cooling), default=0
-    )
+    marks = [run.bookmark for run in elite if run.bookmark]
+    cooled = max((mark.progress for mark in marks if mark.cooling), default=0.0)
+    recombiner = Recombiner(instance, options.seed, DEFAULTS)
     starts: Sequence[Solution] = elite
-    if cooled or not elite[0].bookmark:  # Routes straight from the fleet phase are too rough.
+    if cooled or not marks:  # Routes straight from the fleet phase are too rough.
         seconds = len(waiting) * _seconds_each(options, rounds, list(waiting.values()))
-        starts = _recombine(instance, options.seed, elite, begun + seconds)
-    best, share = starts[0], (time.monotonic() - begun) / len(waiting)
+        starts = _recombine(recombiner, elite, begun + seconds)
+    best = starts[0]
 
     # Ever fewer runs keep trying for a smaller fleet. The others shorten the routes meanwhile.
     trying = _most_promising(waiting)[: math.ceil(len(waiting) * (rounds - finished) / rounds)]
-    continued, turns = {}, cycle(starts)
-    for run_id, run in sorted(waiting.items(), key=lambda item: item[1].cost):
-        if run_id in trying or not run.bookmark:
-            start, bookmark = best, run.bookmark if run.vehicles == best.vehicles else None
-        else:
-            start, bookmark = next(turns), Bookmark(True, cooled)
-        continued[run_id] = _continue(run, min(start, run, key=lambda s: s.cost), bookmark, share)
-    return continued
+    ranked = sorted(waiting, key=lambda run_id: waiting[run_id].cost)
+    cooling = [run_id for run_id in ranked if run_id not in trying and waiting[run_id].bookmark]
+    now = round_end(finished, rounds)
+    jobs = {run_id: (best, _renewed(run, best, now)) for run_id, run in waiting.items()}
+    parts = min(len(cooling), best.vehicles // PARAMS.territory)
+    # Territories cannot trade requests, so they alternate with whole coolings, and come last.
+    if cooled >= 1 and parts > 1 and (rounds - finished) % 2:
+        lands = recombiner.territories(best, parts)
+        turns = [(best, Bookmark(True, cooled, territory=land)) for land in lands]
+    else:
+        turns = [(start, Bookmark(True, cooled)) for start in starts]
+    jobs.update(zip(cooling, cycle(turns)))
+
+    share = (time.monotonic() - begun) / len(waiting)
+    return {run_id: _continue(waiting[run_id], *job, share) for run_id, job in jobs.items()}
 
 
 def _most_promising(runs: Mapping[int, Checkpoint]) -> list[int]:
@@ -64,11 +78,17 @@ def _most_promising(runs: Mapping[int, Checkpoint]) -> list[int]:
     return [run_id for *_, run_id in sorted(ranks)]
 
 
+def _renewed(run: Checkpoint, best: Solution, now: float) -> Bookmark | None:
+    """A try that is chosen to go on gets new patience. One that was overtaken starts again."""
+    if run.bookmark and run.vehicles == best.vehicles:
+        return run.bookmark._replace(progress=now)
+    return None
+
+
 def _recombine(
-    instance: Instance, seed: int, elite: Sequence[Checkpoint], deadline: float
+    recombiner: Recombiner, elite: Sequence[Checkpoint], deadline: float
 ) -> list[Solution]:
     """The best solution that the elite yield, in turn with those that differ enough from it."""
-    recombiner = Recombiner(instance, seed, DEFAULTS)
     crossing = PARAMS.crossing_share * (deadline - time.monotonic())
     best = recombiner.cross(elite[0], elite[1:], crossing)
     rivals: list[Solution] = []
@@ -99,13 +119,14 @@ def _difference(a: Solution, b: Solution) -> float:
 def _seconds_each(options: SearchOptions, rounds: int, runs: Sequence[Checkpoint]) -> float:
     """What one recombination may take from each run."""
     spent = max(run.seconds for run in runs)
-    allowed = PARAMS.share * (options.time_limit or spent) / (rounds - 1)
-    return min(allowed, max(0, options.seconds - spent) / 2)
+    allowed = PARAMS.share * (options.time_limit or spent) / rounds
+    return min(allowed, max(0, options.seconds - spent))
 
 
 def _continue(
     run: Checkpoint, start: Solution, bookmark: Bookmark | None, seconds: float
 ) -> Checkpoint:
+    start = min(start, run, key=lambda solution: solution.cost)
     end = TracePoint(run.seconds + seconds, *start.cost)
     trace = [*run.trace, end]
     return Checkpoint(start.routes, end.distance, end.seconds, run.iterations, trace, bookmark)

@@ -5,19 +5,35 @@ import numpy as np
 from common.checkpoint import Bookmark
 from worker.solver.distance import cool
 from worker.solver.fleet import shrink_fleet
+from worker.solver.groups import least_visited_group, split_tour
 from worker.solver.state import Slices, State
 from worker.solver.subproblem import Subproblem
 
 
 def full_strategy(state: State, bookmark: Bookmark | None) -> Slices:
-    huge = len(state.problem.stops) - 1 > state.params.groups.above
-    return _solve_in_groups(state) if huge else _solve_whole(state, bookmark)
+    if bookmark and bookmark.territory:
+        return _solve_territory(Subproblem(state, bookmark.territory, 1.0))
+    if len(state.problem.stops) - 1 > state.params.groups.above:
+        return _solve_in_groups(state)
+    return _solve_whole(state, bookmark)
+
+
+def _solve_territory(part: Subproblem) -> Slices:
+    """Other runs have the other routes, so all their gains add up."""
+    while True:
+        for _ in cool(part.state, part.state.params.distance.reheat):
+            part.merge()
+            yield
 
 
 def _solve_in_groups(state: State) -> Slices:
+    """A group of routes stays in the CPU's cache, and a huge instance does not."""
     params, visits = state.params.groups, np.zeros(len(state.problem.stops), int)
     while True:
-        part = Subproblem(state, visits, params.stops / (params.visits * len(visits)))
+        stops = least_visited_group(
+            state.problem, split_tour(state.best.tour), visits, params.stops
+        )
+        part = Subproblem(state, stops, params.stops / (params.visits * len(visits)))
         visits[part.stops] += 1
         for _ in _visit(part.state, shrinking=state.used < state.params.fleet.last_start):
             part.merge()

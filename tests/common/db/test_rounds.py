@@ -44,7 +44,7 @@ def states(database):
 
 
 def test_runs_and_recombinations_take_turns(database):
-    _, (first, second) = team(database, rounds=3)
+    _, (first, second) = team(database)
     for number in (1, 2):
         first.finish_round(GOOD)
         assert not claim_next(database)
@@ -55,7 +55,7 @@ def test_runs_and_recombinations_take_turns(database):
         waiting = recombination.team.gather(database).waiting
         assert waiting == {first.task_id: GOOD, second.task_id: POOR}
 
-        recombination.finish_recombination({second.task_id: GOOD}, 3)
+        recombination.finish_recombination({second.task_id: GOOD}, 2)
         first, second = claim_next(database), claim_next(database)
         assert first.round == second.round == number + 1
         assert runs.load(database, second.task_id).checkpoint == GOOD
@@ -72,11 +72,11 @@ def test_no_instance_waits_for_another(database):
 
 
 def test_runs_that_stop_at_once_still_wake_the_recombination(database):
-    _, members = team(database, seeds=4, rounds=9)
+    _, members = team(database, seeds=4, rounds=8)
     with ThreadPoolExecutor(4) as pool:
         for _ in range(8):
             list(pool.map(lambda lease: lease.finish_round(GOOD), members))
-            claim_next(database).finish_recombination({}, 9)
+            claim_next(database).finish_recombination({}, 8)
             members = [claim_next(database) for _ in members]
     assert {lease.round for lease in members} == {9}
 

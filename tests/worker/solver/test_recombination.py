@@ -14,7 +14,7 @@ from worker import solve
 from worker.solver.params import DEFAULTS
 from worker.solver.partitioning import partition
 from worker.solver.recombination import Recombiner
-from worker.solver.rounds import next_starts
+from worker.solver.rounds import next_starts, round_end
 from worker.solver.search import Search
 from worker.solver.srex import as_parent, children
 
@@ -125,8 +125,8 @@ def test_only_the_most_promising_tries_for_a_smaller_fleet_go_on(good, finished,
         for run, pool in enumerate([3, 4, 2, 1])
     }
     starts = next_starts(INSTANCE, OPTIONS, 4, finished, waiting)
-    assert [run for run in waiting if starts[run].bookmark == waiting[run].bookmark] == trying
-    assert all(starts[run].bookmark.cooling for run in waiting.keys() - trying)
+    assert [run for run in waiting if not starts[run].bookmark.cooling] == trying
+    assert starts[3].bookmark.smallest_pool == 1 and starts[3].bookmark.progress > 0.1
 
 
 @pytest.mark.parametrize(("lag", "lines"), [(1.01, 2), (1.5, 1)])
@@ -142,16 +142,34 @@ def test_a_different_solution_stays_in_the_elite_unless_it_lags(good, lag, lines
 @pytest.mark.parametrize("strategy", Strategy)
 def test_rounds_add_up_to_the_budget_and_never_lose_ground(strategy):
     options, checkpoints = SearchOptions(strategy, iterations=3000), dict.fromkeys((1, 2))
-    for number in (1, 2, 3):
+    for number in (1, 2, 3, 4):
         for seed, before in checkpoints.items():
             search = Search(INSTANCE, replace(options, seed=seed), SRM, resume=before)
-            list(search.slices(number / 3))
+            list(search.slices(round_end(number, 3)))
             checkpoints[seed] = after = search.checkpoint(with_pool=True)
             assert before is None or after.cost <= before.cost
-            assert bool(after.route_pool) == (number < 3 and strategy == Strategy.FULL)
-        if number < 3:
+            assert bool(after.route_pool) == (number < 4 and strategy == Strategy.FULL)
+        if number < 4:
             checkpoints = next_starts(INSTANCE, options, 3, number, checkpoints)
     assert [run.iterations for run in checkpoints.values()] == [3000, 3000]
+
+
+def test_territories_part_the_routes_and_their_gains_add_up():
+    instance = generate("r1", 400, 1).instance
+    start = Checkpoint(**vars(rough(1, instance, 1)), bookmark=COOLED)
+    waiting = next_starts(instance, OPTIONS, 2, 1, {1: start, 2: start})
+    lands = [set(run.bookmark.territory) for run in waiting.values()]
+    assert lands[0].isdisjoint(lands[1]) and len(lands[0] | lands[1]) == 400
+
+    ends = {}
+    for (seed, run), land in zip(waiting.items(), lands, strict=True):
+        search = Search(instance, SearchOptions(iterations=2000, seed=seed), SRM, resume=run)
+        search.run()
+        ends[seed] = search.checkpoint()
+        changed = [route for route in ends[seed].routes if route not in start.routes]
+        assert changed and all(instance.index[route[0]] in land for route in changed)
+    joined = Recombiner(instance, 1, DEFAULTS).partition(ends[1], ends[2].routes, 60)
+    assert joined.distance <= ends[1].distance + ends[2].distance - start.distance + 1e-6
 
 
 def test_a_try_for_a_smaller_fleet_goes_on_from_its_bookmark():

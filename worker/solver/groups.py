@@ -1,0 +1,57 @@
+"""Which routes belong together: those whose stops are one another's neighbours."""
+
+import numpy as np
+
+from common.instance import DEPOT, Floats, Ints
+from worker.solver.problem import Problem
+
+FEWEST_ROUTES = 5
+LINKS = 20
+"""The neighbours of each stop that tie its route to theirs."""
+
+
+def split_tour(tour: Ints) -> list[Ints]:
+    """Copies of its routes, each with the depot that ends it."""
+    pieces = np.split(tour.copy(), np.flatnonzero(tour == DEPOT) + 1)
+    return pieces[: next(index for index, piece in enumerate(pieces) if len(piece) <= 1)]
+
+
+def least_visited_group(problem: Problem, routes: list[Ints], visits: Ints, size: int) -> Ints:
+    """About `size` stops: the least visited route, and those with most links to the group."""
+    sizes, links = np.array(list(map(len, routes))), _links(problem, routes)
+    group = [int(np.argmin([visits[route[:-1]].mean() for route in routes]))]
+    while len(group) < len(routes) and (len(group) < FEWEST_ROUTES or sizes[group].sum() < size):
+        pull = links[group].sum(axis=0) / sizes
+        pull[group] = -1
+        group.append(int(pull.argmax()))
+    return _stops_of(routes, np.array(group))
+
+
+def territories(problem: Problem, routes: list[Ints], count: int) -> list[Ints]:
+    """The stops of `count` groups of about as many routes, with few links between them."""
+    links = _links(problem, routes)
+    groups = _bisect(links + links.T, np.arange(len(routes)), count)
+    return [_stops_of(routes, group) for group in groups]
+
+
+def _bisect(links: Floats, group: Ints, count: int) -> list[Ints]:
+    """Spectral bisection: order the routes by the Fiedler vector, and cut."""
+    if count == 1:
+        return [group]
+    within = links[np.ix_(group, group)]
+    _, vectors = np.linalg.eigh(np.diag(within.sum(axis=1)) - within)
+    half = count // 2
+    first, second = np.split(group[vectors[:, 1].argsort()], [len(group) * half // count])
+    return _bisect(links, first, half) + _bisect(links, second, count - half)
+
+
+def _links(problem: Problem, routes: list[Ints]) -> Floats:
+    route_of = np.zeros(len(problem.stops), int)
+    route_of[np.concatenate(routes)] = np.repeat(np.arange(len(routes)), list(map(len, routes)))
+    links = np.zeros((len(routes), len(routes)))
+    np.add.at(links, (route_of[1:, None], route_of[problem.neighbours[1:, :LINKS]]), 1)
+    return links
+
+
+def _stops_of(routes: list[Ints], group: Ints) -> Ints:
+    return np.concatenate([routes[index][:-1] for index in group])
