@@ -24,10 +24,12 @@ class Cooling:
     def __init__(self, state: State, progress: float) -> None:
         self.state, self.params, self.plan = state, state.params.distance, new_plan(state.problem)
         self.anchor = new_incumbent(state.problem)
-        """The best complete solution of this cooling."""
+        """The best complete solution of this cooling. Until there is one, the run's stands in."""
         self.prices, self.progress = np.full(len(state.problem.stops), self.params.price), progress
-        self.excursion, self.anchored_at = 0, 0.0
-        """Iterations since the plan was complete, and the progress when it was at the anchor."""
+        self.excursion = 0
+        """Iterations since the plan was last complete."""
+        self.anchored_at = progress
+        """When the plan was last at the anchor."""
         self.return_to_anchor()
 
     def bookmark(self) -> Bookmark:

@@ -105,7 +105,7 @@ def shrink_fleet(
 
 
 def _routes_in(bookmark: Bookmark) -> int:
-    return sum(stop != DEPOT == after for stop, after in pairwise(bookmark.tour))
+    return sum(stop != DEPOT and after == DEPOT for stop, after in pairwise(bookmark.tour))
 
 
 def _short_route(state: State) -> int:

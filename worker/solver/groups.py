@@ -1,6 +1,7 @@
 """Which routes belong together: those whose stops are one another's neighbours."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from common.instance import DEPOT, Floats, Ints
 from worker.solver.problem import Problem
@@ -20,16 +21,17 @@ def least_visited_group(problem: Problem, routes: list[Ints], visits: Ints, size
     """About `size` stops: the least visited route, and those with most links to the group."""
     sizes, links = np.array(list(map(len, routes))), _links(problem, routes)
     group = [int(np.argmin([visits[route[:-1]].mean() for route in routes]))]
+    pull = np.zeros(len(routes))
     while len(group) < len(routes) and (len(group) < FEWEST_ROUTES or sizes[group].sum() < size):
-        pull = links[group].sum(axis=0) / sizes
-        pull[group] = -1
+        pull += links[group[-1]].toarray() / sizes
+        pull[group[-1]] = -np.inf
         group.append(int(pull.argmax()))
     return _stops_of(routes, np.array(group))
 
 
 def territories(problem: Problem, routes: list[Ints], count: int) -> list[Ints]:
     """The stops of `count` groups of about as many routes, with few links between them."""
-    links = _links(problem, routes)
+    links = _links(problem, routes).toarray()
     groups = _bisect(links + links.T, np.arange(len(routes)), count)
     return [_stops_of(routes, group) for group in groups]
 
@@ -45,12 +47,12 @@ def _bisect(links: Floats, group: Ints, count: int) -> list[Ints]:
     return _bisect(links, first, half) + _bisect(links, second, count - half)
 
 
-def _links(problem: Problem, routes: list[Ints]) -> Floats:
+def _links(problem: Problem, routes: list[Ints]) -> csr_array:
     route_of = np.zeros(len(problem.stops), int)
     route_of[np.concatenate(routes)] = np.repeat(np.arange(len(routes)), list(map(len, routes)))
-    links = np.zeros((len(routes), len(routes)))
-    np.add.at(links, (route_of[1:, None], route_of[problem.neighbours[1:, :LINKS]]), 1)
-    return links
+    targets = route_of[problem.neighbours[1:, :LINKS]]
+    ends = np.repeat(route_of[1:], targets.shape[1]), targets.ravel()
+    return csr_array((np.ones(targets.size), ends), shape=(len(routes), len(routes)))
 
 
 def _stops_of(routes: list[Ints], group: Ints) -> Ints:

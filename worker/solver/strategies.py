@@ -30,9 +30,8 @@ def _solve_in_groups(state: State) -> Slices:
     """A group of routes stays in the CPU's cache, and a huge instance does not."""
     params, visits = state.params.groups, np.zeros(len(state.problem.stops), int)
     while True:
-        stops = least_visited_group(
-            state.problem, split_tour(state.best.tour), visits, params.stops
-        )
+        routes = split_tour(state.best.tour)
+        stops = least_visited_group(state.problem, routes, visits, params.stops)
         part = Subproblem(state, stops, params.stops / (params.visits * len(visits)))
         visits[part.stops] += 1
         for _ in _visit(part.state, shrinking=state.used < state.params.fleet.last_start):
