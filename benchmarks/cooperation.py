@@ -20,7 +20,7 @@ ROUNDS = COMPARED_SEEDS = 4
 def main(
     data: Path,
     db: str,
-    seconds: float = 20,
+    seconds: float = 10,
     seeds: Annotated[
         list[int] | None, typer.Option(help="Team sizes beside 4.", show_default="1, 2 and 8")
     ] = None,

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
+from common.instance import DEPOT
 from common.solution import Result, Routes
 
 
@@ -14,11 +16,17 @@ class Bookmark(NamedTuple):
     progress: float
     """Of the cooling, from 0 to 1; or the share of the run spent when the pool last shrank."""
     tour: Sequence[int] = ()
-    """Of a try for a smaller fleet: routes of stop indices, each ended by the depot."""
-    absences: Sequence[float] = ()
+    """The plan being worked on: routes of stop indices, each ended by the depot."""
+    prices: Sequence[float] = ()
+    """Of leaving each request out."""
+    penalties: Sequence[float] = ()
+    """Of ejecting each."""
     smallest_pool: int = 0
-    territory: Sequence[int] = ()
-    """Stop indices. With any, the run cools only their routes in this round."""
+
+    @property
+    def routes(self) -> int:
+        """A tour has no empty routes, so a plan that had one cannot be reopened."""
+        return sum(stop != DEPOT and after == DEPOT for stop, after in pairwise(self.tour))
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from common.variant import Variant
 from worker.classifier.knn import Classifier, shipped
 from worker.features.extract import extract_features
 from worker.heartbeat import heartbeat
-from worker.solver.rounds import next_starts, round_end
+from worker.solver.rounds import next_starts, round_limits
 from worker.solver.search import Search
 
 log = logging.getLogger(__name__)
@@ -70,10 +70,11 @@ class Performer:
     def _search(self, lease: Lease, lost: Event) -> None:
         instance = self._patiently(lambda: instances.load(self.database, lease.instance_id))
         run = self._patiently(lambda: runs.load(self.database, lease.task_id))
-        variant, until = Variant.parse(run.variant), round_end(lease.round or 1, run.rounds)
+        variant = Variant.parse(run.variant)
+        until, horizon = round_limits(lease.round or 1, run.rounds)
         search = Search(instance, run.options, variant, run.initial, resume=run.checkpoint)
         saved_at = time.monotonic()
-        for _ in search.slices(until):
+        for _ in search.slices(until, horizon):
             if lost.is_set():
                 return
             if self.stopping():

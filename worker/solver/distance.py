@@ -8,7 +8,7 @@ from common.checkpoint import Bookmark
 from worker.solver.annealing import Climate
 from worker.solver.plan import new_plan
 from worker.solver.state import Slices, State
-from worker.solver.tour import load, new_incumbent
+from worker.solver.tour import load, new_incumbent, tour_of
 
 UNAFFORDABLE = 1e9
 """A price, in mean legs, at which no request is left out."""
@@ -32,8 +32,16 @@ class Cooling:
         """When the plan was last at the anchor."""
         self.return_to_anchor()
 
+    def reopen(self, bookmark: Bookmark) -> None:
+        load(self.state.problem, self.plan, np.array(bookmark.tour))
+        self.anchor.tour[:], self.anchor.cost[:] = self.state.best
+        self.prices[:] = bookmark.prices
+        self.progress = self.anchored_at = bookmark.progress
+
     def bookmark(self) -> Bookmark:
-        return Bookmark(True, min(self.progress, 1.0))
+        if self.progress >= 1:
+            return Bookmark(True, 1.0)
+        return Bookmark(True, self.progress, tour_of(self.plan), self.prices.tolist())
 
     def anneal(self) -> None:
         params, leg, tally = self.params, self.state.mean_leg, self.plan.tally[0]
@@ -81,11 +89,13 @@ class Cooling:
         self.prices.clip(1 / UNAFFORDABLE, UNAFFORDABLE, out=self.prices)
 
 
-def cool(state: State, skipped: float) -> Slices:
-    """From the best solution, until the round ends or more iterations would hardly help."""
+def cool(state: State, skipped: float, bookmark: Bookmark | None = None) -> Slices:
+    """From the best solution, until the horizon or until more iterations would hardly help."""
     budget = state.budget
     state.phase = cooling = Cooling(state, skipped)
-    begun, first_iteration = state.used, budget.iterations
+    if bookmark and bookmark.routes == state.cost.vehicles:
+        cooling.reopen(bookmark)
+    begun, first_iteration, skipped = state.used, budget.iterations, cooling.progress
     length = state.params.distance.cooling * len(state.problem.requests) ** 2
     while cooling.progress < 1:
         cooling.anneal()

@@ -1,7 +1,5 @@
 """Fewer vehicles: take a route away, and try to serve its requests with the rest."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from common.checkpoint import Bookmark
@@ -39,12 +37,12 @@ class Attempt:
 
     def reopen(self, bookmark: Bookmark) -> None:
         load(self.state.problem, self.plan, np.array(bookmark.tour))
-        self.absences[:] = bookmark.absences
+        self.absences[:], self.ejector.penalty[:] = bookmark.prices, bookmark.penalties
         self.smallest_pool, self.progressed = bookmark.smallest_pool, bookmark.progress
 
     def bookmark(self) -> Bookmark:
-        tour, absences = tour_of(self.plan), self.absences.tolist()
-        return Bookmark(False, self.progressed, tour, absences, self.smallest_pool)
+        counters = self.absences.tolist(), self.ejector.penalty.tolist()
+        return Bookmark(False, self.progressed, tour_of(self.plan), *counters, self.smallest_pool)
 
     def eject(self) -> None:
         self._note(self.state.eject(self.plan, self.ejector, self.ges))
@@ -79,8 +77,7 @@ def shrink_fleet(
     """Alternate ejection search with ruin and recreate, until neither makes progress."""
     params = state.params.fleet
     state.phase = attempt = Attempt(state, params.ges)
-    # A tour has no empty routes, so an attempt that had one cannot be reopened.
-    if bookmark and _routes_in(bookmark) == state.cost.vehicles - 1:
+    if bookmark and bookmark.routes == state.cost.vehicles - 1:
         attempt.reopen(bookmark)
     share, credit = params.least_share, 0.0
     enough = params.stall_iterations * len(state.problem.requests) ** 2
@@ -102,10 +99,6 @@ def shrink_fleet(
                 leaning = params.most_share if ejecting else params.least_share
                 share += params.learning_rate * (leaning - share)
             yield
-
-
-def _routes_in(bookmark: Bookmark) -> int:
-    return sum(stop != DEPOT and after == DEPOT for stop, after in pairwise(bookmark.tour))
 
 
 def _short_route(state: State) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from common.instance import DEPOT, Floats, Ints
+from common.instance import DEPOT, Ints
 from worker.solver.problem import Problem
 
 FEWEST_ROUTES = 5
@@ -17,8 +17,8 @@ def split_tour(tour: Ints) -> list[Ints]:
     return pieces[: next(index for index, piece in enumerate(pieces) if len(piece) <= 1)]
 
 
-def least_visited_group(problem: Problem, routes: list[Ints], visits: Ints, size: int) -> Ints:
-    """About `size` stops: the least visited route, and those with most links to the group."""
+def least_visited_group(problem: Problem, routes: list[Ints], visits: Ints, size: int) -> set[int]:
+    """Routes with about `size` stops: the least visited, and those with most links to the group."""
     sizes, links = np.array(list(map(len, routes))), _links(problem, routes)
     group = [int(np.argmin([visits[route[:-1]].mean() for route in routes]))]
     pull = np.zeros(len(routes))
@@ -26,25 +26,7 @@ def least_visited_group(problem: Problem, routes: list[Ints], visits: Ints, size
         pull += links[group[-1]].toarray() / sizes
         pull[group[-1]] = -np.inf
         group.append(int(pull.argmax()))
-    return _stops_of(routes, np.array(group))
-
-
-def territories(problem: Problem, routes: list[Ints], count: int) -> list[Ints]:
-    """The stops of `count` groups of about as many routes, with few links between them."""
-    links = _links(problem, routes).toarray()
-    groups = _bisect(links + links.T, np.arange(len(routes)), count)
-    return [_stops_of(routes, group) for group in groups]
-
-
-def _bisect(links: Floats, group: Ints, count: int) -> list[Ints]:
-    """Spectral bisection: order the routes by the Fiedler vector, and cut."""
-    if count == 1:
-        return [group]
-    within = links[np.ix_(group, group)]
-    _, vectors = np.linalg.eigh(np.diag(within.sum(axis=1)) - within)
-    half = count // 2
-    first, second = np.split(group[vectors[:, 1].argsort()], [len(group) * half // count])
-    return _bisect(links, first, half) + _bisect(links, second, count - half)
+    return set(group)
 
 
 def _links(problem: Problem, routes: list[Ints]) -> csr_array:
@@ -53,7 +35,3 @@ def _links(problem: Problem, routes: list[Ints]) -> csr_array:
     targets = route_of[problem.neighbours[1:, :LINKS]]
     ends = np.repeat(route_of[1:], targets.shape[1]), targets.ravel()
     return csr_array((np.ones(targets.size), ends), shape=(len(routes), len(routes)))
-
-
-def _stops_of(routes: list[Ints], group: Ints) -> Ints:
-    return np.concatenate([routes[index][:-1] for index in group])

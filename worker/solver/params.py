@@ -111,6 +111,8 @@ class GroupParams(NamedTuple):
 
 
 class RoundParams(NamedTuple):
+    apart: float = 0.75
+    """The share of the rounds in which runs keep to their own solutions, and share only a fleet."""
     share: float = 0.06
     """Of a run's time: the most that all recombinations together may take."""
     crossing_share: float = 0.35
@@ -118,8 +120,8 @@ class RoundParams(NamedTuple):
     least_difference: float = 0.1
     largest_lag: float = 0.02
     """A solution stays in the elite if this share of its legs is its own, and it lags no more."""
-    territory: int = 6
-    """The fewest routes that a run may be confined to."""
+    reheats: tuple[float, ...] = (0.2, 0.35, 0.5)
+    """The shares of a cooling that the runs leave out after a recombination, in turn."""
     detour: float = 1.0
     """What serving one more request is guessed to cost, in choosing routes to exchange."""
     move: MoveParams = MoveParams(focus=1.0)

@@ -12,7 +12,6 @@ from common.search_options import SearchOptions
 from common.solution import Routes, Solution
 from common.variant import Variant
 from worker.solver.annealing import Climate
-from worker.solver.groups import split_tour, territories
 from worker.solver.params import Params
 from worker.solver.partitioning import partition
 from worker.solver.plan import new_plan
@@ -52,10 +51,6 @@ class Recombiner:
     def partition(self, best: Solution, pool: Routes, seconds: float) -> Solution:
         routes = partition(self.instance, best.routes, pool, seconds) if seconds > 0 else None
         return self._better(best, routes) if routes else best
-
-    def territories(self, solution: Solution, count: int) -> list[list[int]]:
-        routes = split_tour(to_tour(self.instance, solution.routes))
-        return [stops.tolist() for stops in territories(self.state.problem, routes, count)]
 
     def _repair(self, state: State, child: Routes) -> None:
         """One slice of cold annealing, which offers the child to `state` once it is complete."""

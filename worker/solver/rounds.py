@@ -1,6 +1,5 @@
 """Cooperation: what each of an instance's runs goes on from in the next round."""
 
-import math
 import time
 from collections.abc import Mapping, Sequence
 from itertools import cycle, pairwise, zip_longest
@@ -15,12 +14,15 @@ from worker.solver.route_pool import distinct
 
 PARAMS = DEFAULTS.rounds
 
+Job = tuple[Solution, Bookmark | None]
 
-def round_end(number: int, rounds: int) -> float:
-    """The share of a run spent by then. A sliver stays for joining the last round's results."""
+
+def round_limits(number: int, rounds: int) -> tuple[float, float]:
+    """The shares of a run that are spent when the round ends, and when its coolings do."""
     if rounds == 1 or number > rounds:
-        return 1.0
-    return number / rounds * (1 - PARAMS.share / rounds)
+        return 1.0, 1.0
+    length = (1 - PARAMS.share / rounds) / rounds  # A sliver stays for the last recombination.
+    return number * length, max(number, _rounds_apart(rounds)) * length
 
 
 def next_starts(
@@ -41,48 +43,36 @@ def next_starts(
     everyone = sorted([*waiting.values(), *done], key=lambda run: run.cost)
     elite = [run for run in everyone if run.vehicles == everyone[0].vehicles]
     marks = [run.bookmark for run in elite if run.bookmark]
-    cooled = max((mark.progress for mark in marks if mark.cooling), default=0.0)
-    recombiner = Recombiner(instance, options.seed, DEFAULTS)
-    starts: Sequence[Solution] = elite
-    if cooled or not marks:  # Routes straight from the fleet phase are too rough.
-        seconds = len(waiting) * _seconds_each(options, rounds, list(waiting.values()))
-        starts = _recombine(recombiner, elite, begun + seconds)
-    best = starts[0]
-
-    # Ever fewer runs keep trying for a smaller fleet. The others shorten the routes meanwhile.
-    trying = _most_promising(waiting)[: math.ceil(len(waiting) * (rounds - finished) / rounds)]
-    ranked = sorted(waiting, key=lambda run_id: waiting[run_id].cost)
-    cooling = [run_id for run_id in ranked if run_id not in trying and waiting[run_id].bookmark]
-    now = round_end(finished, rounds)
-    jobs = {run_id: (best, _renewed(run, best, now)) for run_id, run in waiting.items()}
-    parts = min(len(cooling), best.vehicles // PARAMS.territory)
-    # Territories cannot trade requests, so they alternate with whole coolings, and come last.
-    if cooled >= 1 and parts > 1 and (rounds - finished) % 2:
-        lands = recombiner.territories(best, parts)
-        turns = [(best, Bookmark(True, cooled, territory=land)) for land in lands]
+    if marks and finished < _rounds_apart(rounds):
+        jobs = _share_fleet(waiting, elite)
     else:
-        turns = [(start, Bookmark(True, cooled)) for start in starts]
-    jobs.update(zip(cooling, cycle(turns)))
+        cooled = max((mark.progress for mark in marks if mark.cooling), default=0.0)
+        recombiner = Recombiner(instance, options.seed, DEFAULTS)
+        starts: Sequence[Solution] = elite
+        if cooled or not marks:  # Routes straight from the fleet phase are too rough.
+            seconds = len(waiting) * _seconds_each(options, rounds, list(waiting.values()))
+            starts = _recombine(recombiner, elite, begun + seconds)
+        ranked = sorted(waiting, key=lambda run_id: waiting[run_id].cost)
+        jobs = {
+            run_id: (start, Bookmark(True, min(cooled, reheat)) if marks else None)
+            for run_id, start, reheat in zip(ranked, cycle(starts), cycle(PARAMS.reheats))
+        }
 
     share = (time.monotonic() - begun) / len(waiting)
-    return {run_id: _continue(waiting[run_id], *job, share) for run_id, job in jobs.items()}
+    return {run_id: _continue(run, *jobs[run_id], share) for run_id, run in waiting.items()}
 
 
-def _most_promising(runs: Mapping[int, Checkpoint]) -> list[int]:
-    """The ids of the runs that are trying for a smaller fleet, those closest to it first."""
-    ranks = [
-        (run.vehicles, run.bookmark.smallest_pool, run_id)
-        for run_id, run in runs.items()
-        if run.bookmark and not run.bookmark.cooling
-    ]
-    return [run_id for *_, run_id in sorted(ranks)]
+def _rounds_apart(rounds: int) -> int:
+    return max(1, int(PARAMS.apart * rounds))
 
 
-def _renewed(run: Checkpoint, best: Solution, now: float) -> Bookmark | None:
-    """A try that is chosen to go on gets new patience. One that was overtaken starts again."""
-    if run.bookmark and run.vehicles == best.vehicles:
-        return run.bookmark._replace(progress=now)
-    return None
+def _share_fleet(waiting: Mapping[int, Checkpoint], elite: Sequence[Checkpoint]) -> dict[int, Job]:
+    """The elite go on undisturbed. The others start again from their solutions, in turn."""
+    donors = cycle(elite)
+    return {
+        run_id: (run, run.bookmark) if run.vehicles == elite[0].vehicles else (next(donors), None)
+        for run_id, run in waiting.items()
+    }
 
 
 def _recombine(

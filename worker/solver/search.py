@@ -57,13 +57,16 @@ class Search:
             pass
         return self.result()
 
-    def slices(self, until: float = 1.0) -> Slices:
-        """Search until that share of the budget is spent, yielding every few milliseconds."""
+    def slices(self, until: float = 1.0, horizon: float = 1.0) -> Slices:
+        """Search `until` that share of the budget is spent, yielding every few milliseconds.
+
+        Coolings are paced to end by the `horizon`. A round that ends there pools its routes.
+        """
         state = self.state
         if state.budget.used >= until:
             return
-        state.horizon = until
-        self.route_pool = RoutePool(state) if until < 1 else None
+        state.horizon = horizon
+        self.route_pool = RoutePool(state) if horizon <= until < 1 else None
         full = self.strategy == Strategy.FULL
         for _ in full_strategy(state, self.bookmark) if full else eject_routes(state):
             record(self.trace, state.budget.seconds, state.cost)

@@ -46,7 +46,7 @@ class State:
     window: tuple[float, float] = (0.0, 1.0)
     """Where our part of the budget begins, and how large it is."""
     horizon: float = 1.0
-    """The share of our part at which the round ends."""
+    """The share of our part by which a cooling must end."""
 
     @property
     def used(self) -> float:

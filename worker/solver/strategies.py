@@ -11,19 +11,9 @@ from worker.solver.subproblem import Subproblem
 
 
 def full_strategy(state: State, bookmark: Bookmark | None) -> Slices:
-    if bookmark and bookmark.territory:
-        return _solve_territory(Subproblem(state, bookmark.territory, 1.0))
     if len(state.problem.stops) - 1 > state.params.groups.above:
         return _solve_in_groups(state)
     return _solve_whole(state, bookmark)
-
-
-def _solve_territory(part: Subproblem) -> Slices:
-    """Other runs have the other routes, so all their gains add up."""
-    while True:
-        for _ in cool(part.state, part.state.params.distance.reheat):
-            part.merge()
-            yield
 
 
 def _solve_in_groups(state: State) -> Slices:
@@ -31,8 +21,8 @@ def _solve_in_groups(state: State) -> Slices:
     params, visits = state.params.groups, np.zeros(len(state.problem.stops), int)
     while True:
         routes = split_tour(state.best.tour)
-        stops = least_visited_group(state.problem, routes, visits, params.stops)
-        part = Subproblem(state, stops, params.stops / (params.visits * len(visits)))
+        group = least_visited_group(state.problem, routes, visits, params.stops)
+        part = Subproblem(state, routes, group, params.stops / (params.visits * len(visits)))
         visits[part.stops] += 1
         for _ in _visit(part.state, shrinking=state.used < state.params.fleet.last_start):
             part.merge()
@@ -52,7 +42,7 @@ def _solve_whole(state: State, bookmark: Bookmark | None) -> Slices:
     if not (bookmark and bookmark.cooling):
         yield from shrink_fleet(state, state.bound, params.patience, params.last_start, bookmark)
     begun = budget.used
-    yield from _polish(state, bookmark.progress if bookmark and bookmark.cooling else 0.0)
+    yield from _polish(state, bookmark if bookmark and bookmark.cooling else None)
     polishing = budget.used - begun
 
     while budget.used < state.horizon - 2 * polishing:
@@ -65,13 +55,14 @@ def _solve_whole(state: State, bookmark: Bookmark | None) -> Slices:
         yield from cool(state, state.params.distance.reheat)
 
 
-def _polish(state: State, cooled: float = 0.0) -> Slices:
+def _polish(state: State, bookmark: Bookmark | None = None) -> Slices:
     """Cool from the best solution again and again, until that stops helping."""
-    fruitless = 0
-    while fruitless < state.params.distance.fruitless_coolings:
+    params, fruitless = state.params.distance, 0
+    skipped = bookmark.progress if bookmark else 0.0
+    while fruitless < params.fruitless_coolings:
         before = state.cost
-        yield from cool(state, min(cooled, state.params.distance.reheat))
-        fruitless, cooled = 0 if state.cost < before else fruitless + 1, 1.0
+        yield from cool(state, skipped if skipped < 1 else params.reheat, bookmark)
+        fruitless, skipped, bookmark = 0 if state.cost < before else fruitless + 1, 1.0, None
 
 
 def _challenge(rival: State, fleet: int) -> Slices:

@@ -1,24 +1,21 @@
 """A group of nearby routes as a problem of its own."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from common.instance import DEPOT
+from common.instance import DEPOT, Ints
 from worker.solver.bound import service_bound
-from worker.solver.groups import split_tour
 from worker.solver.problem import restricted
 from worker.solver.state import State
 from worker.solver.tour import new_incumbent
 
 
 class Subproblem:
-    def __init__(self, whole: State, stops: Iterable[int], share: float) -> None:
-        """Of the routes that begin with one of `stops`, for a `share` of the run at most."""
-        wanted, routes = set(stops), split_tour(whole.best.tour)
-        tour = np.concatenate([route for route in routes if route[0] in wanted])
-        self.others = [route for route in routes if route[0] not in wanted]
+    def __init__(self, whole: State, routes: list[Ints], group: set[int], share: float) -> None:
+        """Of a `group` of the best solution's `routes`, for a `share` of the run at most."""
+        tour = np.concatenate([route for index, route in enumerate(routes) if index in group])
+        self.others = [route for index, route in enumerate(routes) if index not in group]
         self.stops = np.unique(tour)
         """The whole problem's index of each of ours."""
 

@@ -14,7 +14,7 @@ from worker import solve
 from worker.solver.params import DEFAULTS
 from worker.solver.partitioning import partition
 from worker.solver.recombination import Recombiner
-from worker.solver.rounds import next_starts, round_end
+from worker.solver.rounds import next_starts, round_limits
 from worker.solver.search import Search
 from worker.solver.srex import as_parent, children
 
@@ -108,25 +108,36 @@ def test_crossing_holds_where_the_triangle_inequality_does_not():
     assert gains
 
 
-def test_a_smaller_fleet_reaches_all_and_the_runs_share_the_time(good, flawed):
+def test_a_recombined_solution_reaches_all_and_the_runs_share_the_time(good, flawed):
     larger = rough(1, iterations=1)
     assert larger.vehicles > good.vehicles
     waiting = {n: stopped(s.routes, COOLED) for n, s in enumerate([*flawed, larger])}
-    starts = next_starts(INSTANCE, OPTIONS, 4, 1, waiting)
+    starts = next_starts(INSTANCE, OPTIONS, 4, 3, waiting)
     assert [start.cost for start in starts.values()] == [pytest.approx(good.cost)] * 3
     assert len({start.seconds for start in starts.values()}) == 1 and starts[0].seconds > 250
     assert starts[2].trace[-1] == (starts[2].seconds, *starts[2].cost)
 
 
-@pytest.mark.parametrize(("finished", "trying"), [(1, [0, 2, 3]), (2, [2, 3]), (3, [3])])
-def test_only_the_most_promising_tries_for_a_smaller_fleet_go_on(good, finished, trying):
+@pytest.mark.parametrize("finished", [1, 2])
+def test_early_rounds_share_only_a_smaller_fleet(good, flawed, finished):
+    trying, cooling = Bookmark(False, 0.1, smallest_pool=2), Bookmark(True, 0.4)
     waiting = {
-        run: stopped(good.routes, Bookmark(False, 0.1, smallest_pool=pool))
-        for run, pool in enumerate([3, 4, 2, 1])
+        0: stopped(flawed[0].routes, trying),
+        1: stopped(flawed[1].routes, cooling),
+        2: stopped(rough(1, iterations=1).routes, cooling),
     }
     starts = next_starts(INSTANCE, OPTIONS, 4, finished, waiting)
-    assert [run for run in waiting if not starts[run].bookmark.cooling] == trying
-    assert starts[3].bookmark.smallest_pool == 1 and starts[3].bookmark.progress > 0.1
+    assert [start.bookmark for start in starts.values()] == [trying, cooling, None]
+    assert [starts[run].routes for run in (0, 1)] == [solution.routes for solution in flawed]
+    assert starts[2].vehicles == good.vehicles < waiting[2].vehicles
+
+
+@pytest.mark.parametrize("rounds", [2, 3, 4, 8])
+def test_no_cooling_is_under_way_at_a_recombination(rounds):
+    ends, horizons = zip(*(round_limits(n + 1, rounds) for n in range(rounds)), strict=True)
+    first = ends.index(horizons[0])
+    assert first < rounds - 1 and ends[first:] == horizons[first:]
+    assert set(horizons[:first]) <= {ends[first]} and 0.97 <= ends[-1] < 1
 
 
 @pytest.mark.parametrize(("lag", "lines"), [(1.01, 2), (1.5, 1)])
@@ -135,7 +146,7 @@ def test_a_different_solution_stays_in_the_elite_unless_it_lags(good, lag, lines
     other = replace(stopped(routes, COOLED, 1000.0), distance=good.distance * lag)
     assert other.vehicles == good.vehicles
     waiting = {0: stopped(good.routes, COOLED, 1000.0), 1: other, 2: other, 3: other}
-    starts = next_starts(INSTANCE, OPTIONS, 4, 1, waiting)  # No time is left to cross them.
+    starts = next_starts(INSTANCE, OPTIONS, 4, 3, waiting)  # No time is left to cross them.
     assert len({start.distance for start in starts.values()}) == lines
 
 
@@ -145,31 +156,28 @@ def test_rounds_add_up_to_the_budget_and_never_lose_ground(strategy):
     for number in (1, 2, 3, 4):
         for seed, before in checkpoints.items():
             search = Search(INSTANCE, replace(options, seed=seed), SRM, resume=before)
-            list(search.slices(round_end(number, 3)))
+            list(search.slices(*round_limits(number, 3)))
             checkpoints[seed] = after = search.checkpoint(with_pool=True)
             assert before is None or after.cost <= before.cost
-            assert bool(after.route_pool) == (number < 4 and strategy == Strategy.FULL)
+            assert bool(after.route_pool) == (number in (2, 3) and strategy == Strategy.FULL)
         if number < 4:
             checkpoints = next_starts(INSTANCE, options, 3, number, checkpoints)
     assert [run.iterations for run in checkpoints.values()] == [3000, 3000]
 
 
-def test_territories_part_the_routes_and_their_gains_add_up():
-    instance = generate("r1", 400, 1).instance
-    start = Checkpoint(**vars(rough(1, instance, 1)), bookmark=COOLED)
-    waiting = next_starts(instance, OPTIONS, 2, 1, {1: start, 2: start})
-    lands = [set(run.bookmark.territory) for run in waiting.values()]
-    assert lands[0].isdisjoint(lands[1]) and len(lands[0] | lands[1]) == 400
+def test_a_cooling_goes_on_from_its_bookmark():
+    instance, options = generate("r1", 400, 1).instance, SearchOptions(iterations=20_000)
+    start = Checkpoint(**vars(rough(1, instance)), bookmark=Bookmark(True, 0.0))
+    first = Search(instance, options, SRM, resume=start)
+    list(first.slices(0.5))
+    before = first.checkpoint().bookmark
+    assert before.cooling and before.progress == pytest.approx(0.5, abs=0.05)
 
-    ends = {}
-    for (seed, run), land in zip(waiting.items(), lands, strict=True):
-        search = Search(instance, SearchOptions(iterations=2000, seed=seed), SRM, resume=run)
-        search.run()
-        ends[seed] = search.checkpoint()
-        changed = [route for route in ends[seed].routes if route not in start.routes]
-        assert changed and all(instance.index[route[0]] in land for route in changed)
-    joined = Recombiner(instance, 1, DEFAULTS).partition(ends[1], ends[2].routes, 60)
-    assert joined.distance <= ends[1].distance + ends[2].distance - start.distance + 1e-6
+    second = Search(instance, options, SRM, resume=first.checkpoint())
+    next(second.slices())
+    after = second.checkpoint().bookmark
+    assert before.progress < after.progress < before.progress + 0.05
+    assert np.corrcoef(before.prices, after.prices)[0, 1] > 0.9
 
 
 def test_a_try_for_a_smaller_fleet_goes_on_from_its_bookmark():
@@ -177,10 +185,10 @@ def test_a_try_for_a_smaller_fleet_goes_on_from_its_bookmark():
     first = Search(INSTANCE, options, SRM)
     list(first.slices(0.001))
     checkpoint = first.checkpoint()
-    assert not checkpoint.bookmark.cooling and max(checkpoint.bookmark.absences) > 2
+    assert not checkpoint.bookmark.cooling and max(checkpoint.bookmark.prices) > 2
 
     second = Search(INSTANCE, options, SRM, resume=checkpoint)
     next(second.slices())
     after = second.checkpoint().bookmark
-    assert np.all(np.array(after.absences) >= checkpoint.bookmark.absences)
+    assert np.all(np.array(after.prices) >= checkpoint.bookmark.prices)
     assert after.smallest_pool <= checkpoint.bookmark.smallest_pool
