@@ -22,7 +22,7 @@ def main(
     db: str,
     seconds: float = 10,
     seeds: Annotated[
-        list[int] | None, typer.Option(help="Team sizes beside 4.", show_default="1, 2 and 8")
+        list[int] | None, typer.Option(help="Numbers of seeds beside 4.", show_default="1, 2 and 8")
     ] = None,
 ) -> None:
     """Sweeps that DB already holds are not run again."""

@@ -9,6 +9,7 @@ import multiprocessing
 import os
 import time
 from collections.abc import Sequence
+from operator import itemgetter
 from pathlib import Path
 from statistics import mean
 from typing import Annotated, Any, NamedTuple
@@ -112,7 +113,7 @@ def by_instance(rows: Sequence[Row]) -> list[Row]:
 
 def by_solver(rows: Sequence[Row]) -> list[Row]:
     """Sums over instances are means over seeds. Vehicles count feasible runs only."""
-    table = []
+    table, first = [], [row for row in rows if row["solver"] == rows[0]["solver"]]
     for solver in dict.fromkeys(row["solver"] for row in rows):
         runs = [row for row in rows if row["solver"] == solver]
         seeds = len({run["seed"] for run in runs})
@@ -127,10 +128,19 @@ def by_solver(rows: Sequence[Row]) -> list[Row]:
                 "at best fleet": len(gaps) / seeds,
                 "gap %": _mean(runs, "gap"),
                 "within 0.01%": sum(gap <= 0.01 for gap in gaps) / seeds,
+                "distance over first %": _distance_over(feasible, first),
                 "longest s": max(run["seconds"] for run in runs),
             }
         )
     return table
+
+
+def _distance_over(runs: Sequence[Row], baseline: Sequence[Row]) -> float | None:
+    """Only pairs with the same instance, seed and fleet can be compared."""
+    pair = itemgetter("instance", "seed", "vehicles")
+    distances = {pair(run): run["distance"] for run in baseline if run["feasible"]}
+    ratios = [run["distance"] / distances[pair(run)] for run in runs if pair(run) in distances]
+    return 100 * (mean(ratios) - 1) if ratios else None
 
 
 def _mean(rows: Sequence[Row], key: str) -> float | None:
