@@ -92,7 +92,7 @@ def _follow(database: Database, sweep: SweepInfo, check: Callable[[Progress], No
         while (state := patiently(poll, complain)).unfinished:
             check(state)
             finished = state.total - state.unfinished
-            left = duration(state.seconds_left(sweep.time_limit))
+            left = duration(state.seconds_left(sweep.time_limit, sweep.rounds))
             text = f"runs, {state.runs[State.FAILED]} failed, time left: {left}"
             bar.update(row, completed=finished, total=state.total, description=text)
             if bar.disable and time.monotonic() > printed_at + PLAIN_LINE_SECONDS:

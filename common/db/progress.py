@@ -18,6 +18,8 @@ class Progress(NamedTuple):
     workers: dict[str, int]
     """The processes of each live worker."""
     runs_per_second: float | None
+    rounds_over: int
+    """Summed over the unfinished runs."""
 
     @property
     def total(self) -> int:
@@ -27,20 +29,25 @@ class Progress(NamedTuple):
     def unfinished(self) -> int:
         return self.runs[State.PENDING] + self.runs[State.RUNNING]
 
-    def seconds_left(self, time_limit: float | None) -> float | None:
-        """By measured throughput once every process has finished two runs; until then by plan."""
+    def seconds_left(self, time_limit: float | None, rounds: int) -> float | None:
+        """By measured throughput once every process has finished two runs; until then by plan.
+
+        Runs in rounds finish in bunches, which says little about throughput.
+        """
         processes = sum(self.workers.values())
         if not self.unfinished or not processes:
             return None if self.unfinished else 0
-        work = self.unfinished - self.runs[State.RUNNING] / 2
-        if self.runs_per_second and (not time_limit or self.runs[State.DONE] > 2 * processes):
+        work = max(0, self.unfinished - (self.rounds_over + self.runs[State.RUNNING] / 2) / rounds)
+        steady = rounds == 1 and self.runs[State.DONE] > 2 * processes
+        if self.runs_per_second and (steady or not time_limit):
             return work / self.runs_per_second
         return time_limit and work * time_limit / min(processes, self.unfinished)
 
 
 def of_sweep(database: Database, sweep_id: int) -> Progress:
     runs = (TASKS.c.sweep_id == sweep_id) & (TASKS.c.kind == Kind.RUN)
-    states = select(TASKS.c.state, func.count()).where(runs).group_by(TASKS.c.state)
+    rounds_over = func.coalesce(func.sum(TASKS.c.round - 1), 0)
+    states = select(TASKS.c.state, func.count(), rounds_over).where(runs).group_by(TASKS.c.state)
     finishes = select(TASKS.c.finished_at).where(runs, TASKS.c.state == State.DONE)
     workers = select(WORKERS.c.name, WORKERS.c.concurrency).where(
         WORKERS.c.alive_until > Now(),
@@ -50,10 +57,12 @@ def of_sweep(database: Database, sweep_id: int) -> Progress:
         latest = finishes.order_by(TASKS.c.finished_at.desc()).limit(RATE_WINDOW)
         times = [time or 0.0 for time in connection.scalars(latest)]
         span = times[0] - times[-1] if times else 0
+        tallies = connection.execute(states).all()
         return Progress(
-            Counter(dict(list(connection.execute(states)))),
+            Counter({state: count for state, count, _ in tallies}),
             dict(list(connection.execute(workers.order_by(WORKERS.c.name)))),
             (len(times) - 1) / span if span else None,
+            sum(over for state, _, over in tallies if state in (State.PENDING, State.RUNNING)),
         )
 
 

@@ -128,7 +128,7 @@ def status(
     database = opt.open_existing(db)
     found = sweeps.find(database, sweep)
     now = progress.of_sweep(database, found.id)
-    seconds_left = now.seconds_left(found.time_limit)
+    seconds_left = now.seconds_left(found.time_limit, found.rounds)
     row = {
         "sweep": found.name,
         "runs": now.total,
