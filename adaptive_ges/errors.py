@@ -1,5 +1,8 @@
 """Errors that are the user's to mend, and so are shown without a traceback."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 
 class GesError(Exception):
     """Something outside the program is wrong. The message names it, and the way out."""
@@ -7,7 +10,7 @@ class GesError(Exception):
     exit_status = 2
 
 
-class InputError(GesError):
+class InputError(GesError, ValueError):
     """A file or a value cannot be used."""
 
     def __init__(self, cause: str, *, line: int | None = None, source: str | None = None) -> None:
@@ -20,9 +23,37 @@ class InputError(GesError):
         return type(self)(self.cause, line=self.line, source=source)
 
 
+class StopError(InputError):
+    """Faults of single stops. A reader turns each stop's index into its line."""
+
+    def __init__(self, faults: Mapping[int, str]) -> None:
+        self.faults = faults
+        super().__init__("\n".join(faults.values()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.faults,)
+
+    def on_lines(self, lines: Sequence[int]) -> InputError:
+        (line, cause), *others = sorted((lines[stop], why) for stop, why in self.faults.items())
+        rest = [f"  line {number}: {why}" for number, why in others]
+        return InputError("\n".join([cause, *rest]), line=line)
+
+    def within(self, source: str) -> InputError:
+        return InputError(self.cause, source=source)
+
+
+class InputWarning(UserWarning):
+    """The input was used, in a way that its author should know of."""
+
+
 class OtherKindOfFileError(InputError):
     """Not what we are looking for: passed over in a folder, an error when asked for by name."""
 
 
 class NotDataError(OtherKindOfFileError):
     """Empty, binary, a web page or prose: an error too if its suffix promises data."""
+
+
+def spelled(value: float) -> str:
+    """A number in a message, with all the digits that its file gave."""
+    return repr(float(value) + 0.0).removesuffix(".0")

@@ -18,7 +18,7 @@ from benchmarks.commands import ORCHESTRATE, row_of, timed, verdict
 from common.db import progress, sweeps
 from common.db.revisions import open_database
 from common.settings import BROKER_VARIABLE, DATABASE_VARIABLE
-from orchestrator.tables import Format, show
+from orchestrator.display.tables import Format, show
 
 SHORT_RUNS = 300
 STATISTICS_DELAY = 2

@@ -12,7 +12,7 @@ import typer
 
 from benchmarks import panels
 from benchmarks.commands import timed, verdict
-from orchestrator.tables import Format, show
+from orchestrator.display.tables import Format, show
 
 ROUNDS = COMPARED_SEEDS = 4
 

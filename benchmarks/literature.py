@@ -13,8 +13,8 @@ from typing import Any
 import typer
 
 from benchmarks.commands import timed
-from orchestrator.results import grouped
-from orchestrator.tables import Format, show
+from orchestrator.display.tables import Format, show
+from orchestrator.results.summary import grouped
 
 Row = dict[str, Any]
 

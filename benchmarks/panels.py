@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from common.variant import CLASSES
+from adaptive_ges.model.variant import CLASSES
 
 
 def _names(text: str) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.instance import DEPOT, Instance, Ints
+from adaptive_ges.model.instance import DEPOT, Instance, Ints
 
 SCALE = 1000
 """The peers work in integers."""

@@ -16,13 +16,14 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from adaptive_ges import check, read_instance
+from adaptive_ges.model.variant import VARIANTS, Variant
+from adaptive_ges.solver.options import SearchOptions, Strategy
 from benchmarks import panels
 from benchmarks.peers import PEERS, scale
-from common import best_known, check, read_instance
-from common.search_options import SearchOptions, Strategy
-from common.variant import VARIANTS, Variant
-from orchestrator.tables import Format, show
-from orchestrator.worker_process import ONE_THREAD, available_cores
+from common import best_known
+from orchestrator.cluster.worker_process import ONE_THREAD, available_cores
+from orchestrator.display.tables import Format, show
 
 Row = dict[str, Any]
 
@@ -31,10 +32,10 @@ ABLATIONS: dict[str, dict[str, float]] = {
     "no-absence": {"fleet.least_share": 1, "fleet.most_share": 1},
     "no-time-neighbours": {"time_weight": 0},
     "no-early-stop": {"fleet.patience": 1e9, "fleet.stall_iterations": 1e9},
-    "no-leaving-out": {"distance.roaming": 1e-9, "distance.quench": -1},
-    "no-roaming": {"distance.roaming": 1e-9, "distance.longest_excursion": 1500},
+    "no-leaving-out": {"distance.exploration": 1e-9, "distance.descent": -1},
+    "no-exploration": {"distance.exploration": 1e-9, "distance.longest_infeasible": 1500},
     "no-fresh-starts": {"distance.fruitless_coolings": 1e9},
-    "no-annealing": {"distance.hot": 1e-9, "distance.cold": 1e-9},
+    "no-annealing": {"distance.start_temperature": 1e-9, "distance.end_temperature": 1e-9},
 }
 SOLVERS = ["full", "ges", *(f"ges:{variant}" for variant in VARIANTS), *ABLATIONS, *PEERS]
 
@@ -59,9 +60,9 @@ def run(job: Job) -> Row:
         ]
         row["seconds"] = time.monotonic() - begun
     else:
-        from worker import classify
-        from worker.solver.params import DEFAULTS
-        from worker.solver.search import Search
+        from adaptive_ges import classify
+        from adaptive_ges.solver.params import DEFAULTS
+        from adaptive_ges.solver.search import Search
 
         name, _, variant = job.solver.partition(":")
         params = DEFAULTS

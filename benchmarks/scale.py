@@ -14,10 +14,10 @@ from typing import Annotated, Any
 import psutil
 import typer
 
+from adaptive_ges.model.generator import generate
+from adaptive_ges.model.variant import CLASSES
 from benchmarks.commands import ORCHESTRATE, timed
-from common.generator import generate
-from common.variant import CLASSES
-from orchestrator.tables import Format, show
+from orchestrator.display.tables import Format, show
 
 SMALL, LARGE = 1000, 10_000
 TIME_LIMIT, MOST_SECONDS, MOST_MEGABYTES, LEAST_RATE = 60, 100, 2000, 0.5

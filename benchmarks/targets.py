@@ -13,14 +13,14 @@ from typing import Any
 
 import typer
 
-import worker
+import adaptive_ges
+from adaptive_ges import read_instance
+from adaptive_ges.model import limits
+from adaptive_ges.model.generator import generate
+from adaptive_ges.model.variant import CLASSES
 from benchmarks import panels
 from benchmarks.commands import timed, verdict
-from common import read_instance
-from common.formats import limits
-from common.generator import generate
-from common.variant import CLASSES
-from orchestrator.tables import Format, show
+from orchestrator.display.tables import Format, show
 
 Rows = Iterator[dict[str, Any]]
 
@@ -30,16 +30,18 @@ TIME_LIMIT = 0.5
 def computing(data: Path) -> Rows:
     small = [read_instance(panels.find(data, f"l{label}01")[0]) for label in CLASSES]
     large = [read_instance(panels.find(data, f"l{label}_10_4")[0]) for label in CLASSES]
-    worker.extract_features(small[0])  # Loads the libraries.
-    worker.solve(small[0], iterations=1)
+    adaptive_ges.extract_features(small[0])  # Loads the libraries.
+    adaptive_ges.solve(small[0], iterations=1)
     for instances, stops, target in ((small, "100", 0.3), (large, "1,000", 4)):
         slowest = max(
-            median(_seconds(worker.extract_features, instance) for _ in range(3))
+            median(_seconds(adaptive_ges.extract_features, instance) for _ in range(3))
             for instance in instances
         )
         yield verdict(f"s for all features at {stops} stops, slowest class", slowest, target)
     slowest = max(
-        _seconds(worker.solve, instance, time_limit=TIME_LIMIT, strategy=strategy, variant="SRM")
+        _seconds(
+            adaptive_ges.solve, instance, time_limit=TIME_LIMIT, strategy=strategy, variant="SRM"
+        )
         for instance in large
         for strategy in ("full", "ges")
     )
@@ -84,7 +86,7 @@ def refusing(folder: Path) -> Rows:
 
 def classifying() -> Rows:
     hits = [
-        worker.classify(generate(label, stops, seed).instance).label == label
+        adaptive_ges.classify(generate(label, stops, seed).instance).label == label
         for label in CLASSES
         for stops in (100, 200, 400, 1000)
         for seed in range(101, 111)

@@ -1,6 +1,27 @@
-"""What the orchestrator and the workers both speak. `__all__` is public and stays stable."""
+"""What the orchestrator and the workers share: the database, the queue and best-known values.
 
-import lazy_loader
+The names in `__all__` are those of `adaptive_ges`, kept for programs written against release 0.1.
+"""
 
-# Names load on first use, as listed in __init__.pyi, so that quick commands start quickly.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from typing import Any
+
+import adaptive_ges
+
+__all__ = [
+    "Cost",
+    "InputError",
+    "Instance",
+    "Solution",
+    "Verdict",
+    "Violation",
+    "check",
+    "read_instance",
+    "read_solution",
+    "write_solution",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(adaptive_ges, name)

@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from common.formats.files import blaming
-from common.formats.table import read_table
+from adaptive_ges.formats.files import blaming
+from adaptive_ges.formats.table import read_table
 
 SHIPPED = Path(__file__).parent / "data" / "best_known.csv"
 

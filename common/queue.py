@@ -9,10 +9,10 @@ import redis
 from celery import Celery
 from kombu.exceptions import KombuError
 
+from adaptive_ges.errors import GesError, InputError
 from common.db import leases
 from common.db.database import Database
 from common.db.revisions import queue_name
-from common.errors import GesError, InputError
 from common.settings import Settings, redact
 
 TASK_NAME = "ges.perform"

@@ -8,7 +8,7 @@ from functools import cache
 from importlib import metadata
 from typing import Self
 
-from common.errors import InputError
+from adaptive_ges.errors import InputError
 
 DATABASE_VARIABLE = "GES_DATABASE_URL"
 BROKER_VARIABLE = "GES_BROKER_URL"

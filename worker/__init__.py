@@ -1,6 +1,16 @@
-"""The computing: features, class and search. `__all__` is public and stays stable."""
+"""The Celery application and its tasks.
 
-import lazy_loader
+The names in `__all__` are those of `adaptive_ges`, kept for programs written against release 0.1.
+"""
 
-# Names load on first use, as listed in __init__.pyi: Numba and scikit-learn take seconds.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from typing import Any
+
+import adaptive_ges
+
+__all__ = ["classify", "extract_features", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(adaptive_ges, name)

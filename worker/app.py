@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 from celery import bootsteps, signals
 from threadpoolctl import threadpool_limits
 
+from adaptive_ges.errors import GesError, InputError
 from common.db import leases, progress
 from common.db.database import Database
 from common.db.revisions import open_database
-from common.errors import GesError, InputError
 from common.queue import TASK_NAME, Queue, celery_app, check_pairing
 from common.settings import BROKER_VARIABLE, Settings
 
@@ -64,7 +64,7 @@ def _prepare(instance: Any, **_: Any) -> None:
         sys.exit(2)
 
     import worker.tasks  # noqa: F401
-    from worker.solver.search import compile_kernels
+    from adaptive_ges.solver.compilation import compile_kernels
 
     compile_kernels()
 

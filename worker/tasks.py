@@ -8,18 +8,18 @@ from dataclasses import dataclass
 from functools import lru_cache
 from threading import Event
 
+from adaptive_ges.classifier.knn import Classifier, shipped
+from adaptive_ges.features.extract import extract_features
+from adaptive_ges.model.variant import Variant
+from adaptive_ges.solver.rounds import next_starts, round_limits
+from adaptive_ges.solver.search import Search
 from common.db import instances, leases, runs, sweeps
 from common.db.database import Database, DatabaseUnavailableError, Value, patiently
 from common.db.leases import Lease
 from common.db.schema import Kind, State
 from common.queue import BrokerUnavailableError, Queue
 from common.settings import Settings
-from common.variant import Variant
-from worker.classifier.knn import Classifier, shipped
-from worker.features.extract import extract_features
 from worker.heartbeat import heartbeat
-from worker.solver.rounds import next_starts, round_limits
-from worker.solver.search import Search
 
 log = logging.getLogger(__name__)
 

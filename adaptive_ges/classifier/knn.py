@@ -12,13 +12,13 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from common.errors import InputError
-from common.feature_sets import DEFAULT_SET, FEATURE_SETS, Features
-from common.instance import Floats, Instance
-from common.variant import Prediction
-from worker.classifier import model
-from worker.classifier.model import Example
-from worker.features.extract import extract_features
+from adaptive_ges.classifier import model
+from adaptive_ges.classifier.model import Example
+from adaptive_ges.errors import InputError
+from adaptive_ges.features.extract import extract_features
+from adaptive_ges.features.sets import DEFAULT_SET, FEATURE_SETS, Features
+from adaptive_ges.model.instance import Floats, Instance
+from adaptive_ges.model.variant import Prediction
 
 NEIGHBOURS = 2
 FAMILIAR_WITHIN = 0.5

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from common.errors import InputError
-from common.feature_sets import FEATURES, VERSION, Features
-from common.formats.files import blaming
-from common.formats.table import read_table
-from common.variant import Variant
+from adaptive_ges.errors import InputError
+from adaptive_ges.features.sets import FEATURES, VERSION, Features
+from adaptive_ges.formats.files import blaming
+from adaptive_ges.formats.table import read_table
+from adaptive_ges.model.variant import Variant
 
 SHIPPED_MODEL = Path(__file__).parent / "data" / "li_lim.csv"
 SHIPPED_VARIANTS = Path(__file__).parent / "data" / "variants.csv"

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc
 
-from common.instance import Floats
-from worker.features.partition import Level
+from adaptive_ges.features.partition import Level
+from adaptive_ges.model.instance import Floats
 
 Levels = Sequence[Level]
 Rule = Callable[[Floats, Levels], int | None]

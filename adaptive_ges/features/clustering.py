@@ -7,9 +7,9 @@ from scipy.cluster.hierarchy import linkage
 from sklearn import config_context
 from sklearn.cluster import affinity_propagation, k_means
 
-from common.instance import Floats, Ints
-from worker.features.indices import consult
-from worker.features.partition import Cloud, Partition
+from adaptive_ges.features.indices import consult
+from adaptive_ges.features.partition import Cloud, Partition
+from adaptive_ges.model.instance import Floats, Ints
 
 METHODS = ("ward", "complete", "average", "kmeans")
 MOST_CLUSTERS = 15

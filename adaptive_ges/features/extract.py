@@ -7,12 +7,12 @@ from statistics import mean
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from common.feature_sets import CLUSTERING, FEATURES, Features
-from common.instance import Instance
-from worker.features.clustering import clustering_features
-from worker.features.geometry import sample, stop_points
-from worker.features.histogram import histogram_features
-from worker.features.scale_free import scale_free_features
+from adaptive_ges.features.clustering import clustering_features
+from adaptive_ges.features.geometry import sample, stop_points
+from adaptive_ges.features.histogram import histogram_features
+from adaptive_ges.features.scale_free import scale_free_features
+from adaptive_ges.features.sets import CLUSTERING, FEATURES, Features
+from adaptive_ges.model.instance import Instance
 
 
 def extract_features(instance: Instance, names: Sequence[str] = FEATURES) -> Features:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from common.instance import DEPOT, Floats, Instance, Ints
+from adaptive_ges.model.instance import DEPOT, Floats, Instance, Ints
 
 SAMPLE_SIZE = 1500
 """Features that cost the square of the stops look at no more than this many."""

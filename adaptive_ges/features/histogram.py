@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from common.instance import Floats
+from adaptive_ges.model.instance import Floats
 
 GRID_STEP = 5
 

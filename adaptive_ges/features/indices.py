@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.linalg import det
 
-from common.instance import Floats
-from worker.features import choice_rules as rules
-from worker.features.partition import Level, Partition
+from adaptive_ges.features import choice_rules as rules
+from adaptive_ges.features.partition import Level, Partition
+from adaptive_ges.model.instance import Floats
 
 
 def krzanowski_lai(level: Level) -> float:

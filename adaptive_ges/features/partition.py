@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from common.instance import Floats, Ints
+from adaptive_ges.model.instance import Floats, Ints
 
 
 class Cloud:

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from common.feature_sets import Features
-from common.instance import Floats, Instance
+from adaptive_ges.features.sets import Features
+from adaptive_ges.model.instance import Floats, Instance
 
 NEIGHBOUR = 5
 MOST_LOADS = 1e6

@@ -8,13 +8,13 @@ from os import PathLike
 from pathlib import Path
 from typing import IO
 
-from common.errors import InputError, NotDataError, OtherKindOfFileError
-from common.formats import li_lim, road, sintef, vrplib
-from common.formats.limits import check_file_size
-from common.formats.sections import HEADING, read_sections
-from common.formats.text import Line, read_lines
-from common.instance import Instance
-from common.solution import Routes
+from adaptive_ges.errors import InputError, NotDataError, OtherKindOfFileError
+from adaptive_ges.formats import li_lim, road, sintef, vrplib
+from adaptive_ges.formats.sections import HEADING, read_sections
+from adaptive_ges.formats.text import Line, read_lines
+from adaptive_ges.model.instance import Instance
+from adaptive_ges.model.limits import check_file_size
+from adaptive_ges.model.solution import Routes
 
 AnyPath = str | PathLike[str]
 

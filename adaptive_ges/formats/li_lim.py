@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import dropwhile
 
-from common.errors import InputError
-from common.formats.stop_table import COLUMNS, StopTable
-from common.formats.text import Line
-from common.instance import Instance
+from adaptive_ges.errors import InputError
+from adaptive_ges.formats.stop_table import COLUMNS, StopTable
+from adaptive_ges.formats.text import Line
+from adaptive_ges.model.instance import Instance
 
 
 def parse(lines: Iterator[Line]) -> Instance:

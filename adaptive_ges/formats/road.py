@@ -1,8 +1,8 @@
 """Sartori & Buriol's road instances: latitude, longitude and a matrix of travel times."""
 
-from common.formats.sections import Sections
-from common.formats.stop_table import COLUMNS, StopTable
-from common.instance import Instance
+from adaptive_ges.formats.sections import Sections
+from adaptive_ges.formats.stop_table import COLUMNS, StopTable
+from adaptive_ges.model.instance import Instance
 
 
 def parse(sections: Sections) -> Instance:

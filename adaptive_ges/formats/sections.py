@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from common.errors import InputError
-from common.formats.limits import MAX_STOPS, check_stops
-from common.formats.text import Line
-from common.instance import Floats
+from adaptive_ges.errors import InputError
+from adaptive_ges.formats.text import Line
+from adaptive_ges.model.instance import Floats
+from adaptive_ges.model.limits import MAX_STOPS, check_stops
 
 HEADING = re.compile(r'"?(NODES|EDGES|EOF|\w+_SECTION)[\s:"]*', re.IGNORECASE)
 _ENTRY = re.compile(r'"?([A-Z][\w-]*)[\s,;"]*:[\s,;"]*(.*)', re.IGNORECASE)

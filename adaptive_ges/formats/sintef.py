@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from common.errors import InputError
-from common.formats.text import Line
-from common.solution import Routes
+from adaptive_ges.errors import InputError
+from adaptive_ges.formats.text import Line
+from adaptive_ges.model.solution import Routes
 
 ROUTE = re.compile(r'"?Route[\s,;#"]*\d+[\s,;"]*:(.*)', re.IGNORECASE)
 

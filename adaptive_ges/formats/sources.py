@@ -12,10 +12,10 @@ from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, NamedTuple, TypeVar
 
-from common.errors import InputError, NotDataError, OtherKindOfFileError
-from common.formats.files import blaming, open_checked, parse_instance
-from common.formats.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MIB, check_file_size
-from common.instance import Instance
+from adaptive_ges.errors import InputError, NotDataError, OtherKindOfFileError
+from adaptive_ges.formats.files import blaming, open_checked, parse_instance
+from adaptive_ges.model.instance import Instance
+from adaptive_ges.model.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MIB, check_file_size
 
 Content = TypeVar("Content")
 

@@ -4,9 +4,9 @@ import csv
 from collections.abc import Iterator
 from pathlib import Path
 
-from common.errors import InputError
-from common.formats.files import open_checked
-from common.formats.text import Line, read_lines
+from adaptive_ges.errors import InputError
+from adaptive_ges.formats.files import open_checked
+from adaptive_ges.formats.text import Line, read_lines
 
 
 def read_table(path: Path, *required: str) -> Iterator[tuple[Line, dict[str, str]]]:

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import IO, NamedTuple
 
-from common.errors import InputError, NotDataError
-from common.formats.limits import MAX_LINE_LENGTH, MAX_MAGNITUDE
+from adaptive_ges.errors import InputError, NotDataError
+from adaptive_ges.model.limits import MAX_LINE_LENGTH, MAX_MAGNITUDE
 
 MAX_LINES = 400_000
 

@@ -1,8 +1,8 @@
 """The VRPLIB / LKH-3 layout of `TYPE: PDPTW`, with coordinates or a full matrix."""
 
-from common.formats.sections import Sections
-from common.formats.stop_table import StopTable
-from common.instance import Instance
+from adaptive_ges.formats.sections import Sections
+from adaptive_ges.formats.stop_table import StopTable
+from adaptive_ges.model.instance import Instance
 
 REQUESTS = "PICKUP_AND_DELIVERY_SECTION"
 COORDINATES = "NODE_COORD_SECTION"

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from common.instance import DEPOT, Instance, tolerance
-from common.solution import Cost, Routes
+from adaptive_ges.model.instance import DEPOT, Instance, tolerance
+from adaptive_ges.model.solution import Cost, Routes
 
 Constraint = Literal[
     "unknown stop", "coverage", "pairing", "precedence", "time window", "depot closing", "capacity"

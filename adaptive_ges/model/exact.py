@@ -4,9 +4,9 @@ import math
 from fractions import Fraction
 from itertools import pairwise
 
-from common.checker import check
-from common.instance import DEPOT, Instance
-from common.solution import Routes
+from adaptive_ges.model.checker import check
+from adaptive_ges.model.instance import DEPOT, Instance
+from adaptive_ges.model.solution import Routes
 
 SCALE = 10**40
 

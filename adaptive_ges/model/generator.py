@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.checker import drive
-from common.errors import InputError
-from common.formats.limits import MAX_STOPS
-from common.instance import DEPOT, Floats, Instance, Ints
-from common.solution import Routes
-from common.variant import CLASSES
+from adaptive_ges.errors import InputError
+from adaptive_ges.model.checker import drive
+from adaptive_ges.model.instance import DEPOT, Floats, Instance, Ints
+from adaptive_ges.model.limits import MAX_STOPS
+from adaptive_ges.model.solution import Routes
+from adaptive_ges.model.variant import CLASSES
 
 
 class Profile(NamedTuple):

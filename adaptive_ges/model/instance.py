@@ -9,13 +9,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from adaptive_ges.model.validation import as_floats, as_ints, validate
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 DEPOT = 0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Instance:
     """One depot, identical vehicles, and requests that each pair a pickup with a delivery.
 
@@ -33,13 +35,57 @@ class Instance:
     """The stop at which each request is picked up."""
     deliveries: Ints
     capacity: float
-    vehicles: int | None = None
+    vehicles: int | None
     """The fleet that the file allows. A larger solution is flagged, not rejected."""
-    coordinates: Floats | None = None
-    geographic: bool = False
+    coordinates: Floats | None
+    geographic: bool
     """Whether the coordinates are latitude and longitude."""
-    matrix: Floats | None = None
-    """Travel time, which is also the cost. Without it, travel is Euclidean."""
+    matrix: Floats | None
+    """Travel time, which is also the cost. Without it, travel is Euclidean. `inf` is no road."""
+
+    def __init__(
+        self,
+        numbers: ArrayLike,
+        demand: ArrayLike,
+        earliest: ArrayLike,
+        latest: ArrayLike,
+        service: ArrayLike,
+        pickups: ArrayLike,
+        deliveries: ArrayLike,
+        capacity: float,
+        vehicles: int | None = None,
+        coordinates: ArrayLike | None = None,
+        geographic: bool = False,
+        matrix: ArrayLike | None = None,
+    ) -> None:
+        """Takes arrays, lists or pandas columns. Raises `InputError`, which names the field."""
+        numbers, pickups = as_ints("numbers", numbers, None), as_ints("pickups", pickups, None)
+        size = len(numbers)
+        vars(self).update(
+            numbers=numbers,
+            demand=as_floats("demand", demand, size),
+            earliest=as_floats("earliest", earliest, size),
+            latest=as_floats("latest", latest, size, unbounded=True),
+            service=as_floats("service", service, size),
+            pickups=pickups,
+            deliveries=as_ints("deliveries", deliveries, len(pickups)),
+            capacity=as_floats("capacity", capacity, unbounded=True).item(),
+            vehicles=None if vehicles is None else as_ints("vehicles", vehicles).item(),
+            coordinates=None
+            if coordinates is None
+            else as_floats("coordinates", coordinates, size, 2),
+            geographic=bool(geographic),
+            matrix=None
+            if matrix is None
+            else as_floats("matrix", matrix, size, size, unbounded=True),
+        )
+        validate(self)
+
+    def __repr__(self) -> str:
+        travel = "Euclidean" if self.matrix is None else "by matrix"
+        return (
+            f"<Instance: {len(self.pickups)} requests, capacity {self.capacity:g}, travel {travel}>"
+        )
 
     @property
     def stops(self) -> int:

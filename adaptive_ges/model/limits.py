@@ -1,6 +1,6 @@
 """How large an input may be. Each limit is checked before the memory is taken."""
 
-from common.errors import InputError
+from adaptive_ges.errors import InputError
 
 MIB = 2**20
 

@@ -23,7 +23,7 @@ class TracePoint(NamedTuple):
     distance: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
     routes: Routes
     distance: float
@@ -36,11 +36,23 @@ class Solution:
     def cost(self) -> Cost:
         return Cost(self.vehicles, self.distance)
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.vehicles} vehicles, distance {self.distance:.2f}>"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Result(Solution):
     """A run's best solution, and what it took to find it."""
 
     seconds: float
     iterations: int
     trace: Sequence[TracePoint]
+
+
+class Progress(NamedTuple):
+    """How far a run has come, and the cost of its best solution."""
+
+    seconds: float
+    iterations: int
+    vehicles: int
+    distance: float

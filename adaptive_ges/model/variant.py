@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-from common.errors import InputError
+from adaptive_ges.errors import InputError
 
 CLASSES = ("c1", "c2", "r1", "r2", "rc1", "rc2")
 VARIANTS = ("SRM", "SR", "SM", "RM", "S", "R", "M", "none")

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from common.search_options import MAX_ITERATIONS, SearchOptions
+from adaptive_ges.solver.options import MAX_ITERATIONS, SearchOptions
 
 CLOCK_HANDICAP = 0.2
 """With both limits, iterations alone set the pace unless the clock gets ahead despite this."""

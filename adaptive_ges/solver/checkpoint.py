@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from common.instance import DEPOT
-from common.solution import Result, Routes
+from adaptive_ges.model.instance import DEPOT
+from adaptive_ges.model.solution import Result, Routes
 
 
 class Bookmark(NamedTuple):

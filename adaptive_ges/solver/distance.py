@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from common.checkpoint import Bookmark
-from worker.solver.annealing import Climate
-from worker.solver.plan import new_plan
-from worker.solver.state import Slices, State
-from worker.solver.tour import load, new_incumbent, tour_of
+from adaptive_ges.solver.checkpoint import Bookmark
+from adaptive_ges.solver.data.plan import new_plan
+from adaptive_ges.solver.data.tour import load, new_incumbent, tour_of
+from adaptive_ges.solver.ruin_recreate.annealing import Acceptance
+from adaptive_ges.solver.state import Slices, State
 
 UNAFFORDABLE = 1e9
 """A price, in mean legs, at which no request is left out."""
@@ -23,20 +23,20 @@ class Cooling:
 
     def __init__(self, state: State, progress: float) -> None:
         self.state, self.params, self.plan = state, state.params.distance, new_plan(state.problem)
-        self.anchor = new_incumbent(state.problem)
+        self.best = new_incumbent(state.problem)
         """The best complete solution of this cooling. Until there is one, the run's stands in."""
         self.prices, self.progress = np.full(len(state.problem.stops), self.params.price), progress
-        self.excursion = 0
+        self.infeasible = 0
         """Iterations since the plan was last complete."""
-        self.anchored_at = progress
-        """When the plan was last at the anchor."""
-        self.return_to_anchor()
+        self.improved_at = progress
+        """When the plan was last at the best."""
+        self.restart_from_best()
 
     def reopen(self, bookmark: Bookmark) -> None:
         load(self.state.problem, self.plan, np.array(bookmark.tour))
-        self.anchor.tour[:], self.anchor.cost[:] = self.state.best
+        self.best.tour[:], self.best.cost[:] = self.state.best
         self.prices[:] = bookmark.prices
-        self.progress = self.anchored_at = bookmark.progress
+        self.progress = self.improved_at = bookmark.progress
 
     def bookmark(self) -> Bookmark:
         if self.progress >= 1:
@@ -45,47 +45,47 @@ class Cooling:
 
     def anneal(self) -> None:
         params, leg, tally = self.params, self.state.mean_leg, self.plan.tally[0]
-        if self.progress >= params.roaming:
-            self._stay_near_anchor()
-        climate = Climate(
-            leg * _between(params.hot, params.cold, self.progress),
-            leg * (UNAFFORDABLE if self.progress > params.quench else 1),
+        if self.progress >= params.exploration:
+            self._intensify()
+        acceptance = Acceptance(
+            leg * _between(params.start_temperature, params.end_temperature, self.progress),
+            leg * (UNAFFORDABLE if self.progress > params.descent else 1),
             # Many prices that rise at once would act as heat, and swell the pool further.
             _between(params.first_step, params.last_step, self.progress)
-            / max(1, tally.pooled / params.crowd),
+            / max(1, tally.pooled / params.large_pool),
             False,
         )
-        before = self.anchor.cost.item()
-        effort = self.state.anneal(self.plan, self.prices, params.move, climate, self.anchor)
-        if self.anchor.cost.item() < before:
-            self.anchored_at = self.progress
-            self.state.adopt_if_better(self.anchor)
-        self.excursion = 0 if effort.complete else self.excursion + effort.iterations
-        self._steer_prices()
+        before = self.best.cost.item()
+        effort = self.state.anneal(self.plan, self.prices, params.move, acceptance, self.best)
+        if self.best.cost.item() < before:
+            self.improved_at = self.progress
+            self.state.adopt_if_better(self.best)
+        self.infeasible = 0 if effort.complete else self.infeasible + effort.iterations
+        self._adapt_prices()
 
-    def return_to_anchor(self) -> None:
-        anchor = self.anchor if self.anchor.tour.any() else self.state.best
-        load(self.state.problem, self.plan, anchor.tour)
-        self.excursion, self.anchored_at = 0, self.progress
+    def restart_from_best(self) -> None:
+        best = self.best if self.best.tour.any() else self.state.best
+        load(self.state.problem, self.plan, best.tour)
+        self.infeasible, self.improved_at = 0, self.progress
 
-    def _stay_near_anchor(self) -> None:
+    def _intensify(self) -> None:
         params, pool = self.params, self.plan.pool[: self.plan.tally[0].pooled]
-        if self.excursion > params.longest_excursion:
+        if self.infeasible > params.longest_infeasible:
             # These are hard to bring back, so they should be left out less readily.
             self.prices[pool] = np.minimum(2 * self.prices[pool], UNAFFORDABLE)
-            self.return_to_anchor()
-        elif self.progress > self.anchored_at + params.leash or (
-            self.progress > params.quench and (len(pool) or self.anchored_at <= params.quench)
+            self.restart_from_best()
+        elif self.progress > self.improved_at + params.patience or (
+            self.progress > params.descent and (len(pool) or self.improved_at <= params.descent)
         ):
-            self.return_to_anchor()
+            self.restart_from_best()
 
-    def _steer_prices(self) -> None:
+    def _adapt_prices(self) -> None:
         params, requests = self.params, self.state.problem.requests
         first = min(params.first_pool, len(requests) * params.largest_share)
-        wanted = _between(first, params.last_pool, min(1, self.progress / params.roaming))
+        wanted = _between(first, params.last_pool, min(1, self.progress / params.exploration))
         excess = min(1, self.plan.tally[0].pooled / wanted - 1)
         ceiling = params.highest_price / np.median(self.prices[requests])
-        self.prices *= min(math.exp(params.steering * excess), ceiling)
+        self.prices *= min(math.exp(params.adaptation_rate * excess), ceiling)
         self.prices.clip(1 / UNAFFORDABLE, UNAFFORDABLE, out=self.prices)
 
 

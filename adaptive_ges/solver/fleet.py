@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from common.checkpoint import Bookmark
-from common.instance import DEPOT
-from worker.solver.annealing import Climate
-from worker.solver.ejection import new_ejector
-from worker.solver.params import GesParams
-from worker.solver.plan import close_route, new_plan
-from worker.solver.rng import below
-from worker.solver.slices import Effort
-from worker.solver.state import Slices, State
-from worker.solver.tour import load, tour_of
+from adaptive_ges.model.instance import DEPOT
+from adaptive_ges.solver.checkpoint import Bookmark
+from adaptive_ges.solver.data.plan import close_route, new_plan
+from adaptive_ges.solver.data.rng import below
+from adaptive_ges.solver.data.slices import Effort
+from adaptive_ges.solver.data.tour import load, tour_of
+from adaptive_ges.solver.ejection.ejector import new_ejector
+from adaptive_ges.solver.params import GesParams
+from adaptive_ges.solver.ruin_recreate.annealing import Acceptance
+from adaptive_ges.solver.state import Slices, State
 
 
 class Attempt:
@@ -49,8 +49,10 @@ class Attempt:
 
     def anneal(self) -> None:
         state, params, leg = self.state, self.state.params.fleet, self.state.mean_leg
-        climate = Climate(params.temperature * leg, params.price * leg, params.price_step, True)
-        self._note(state.anneal(self.plan, self.absences, params.move, climate, state.best))
+        acceptance = Acceptance(
+            params.temperature * leg, params.price * leg, params.price_step, True
+        )
+        self._note(state.anneal(self.plan, self.absences, params.move, acceptance, state.best))
 
     def _note(self, effort: Effort) -> None:
         self.stalled += effort.iterations
@@ -85,7 +87,7 @@ def shrink_fleet(
         if not attempt.smallest_pool:
             attempt.restart(_short_route(state))
         while attempt.smallest_pool:
-            wait = patience / attempt.smallest_pool**params.impatience
+            wait = patience / attempt.smallest_pool**params.patience_exponent
             overdue = state.used > min(attempt.progressed + wait, until)
             if overdue or attempt.stalled > enough * wait:
                 return

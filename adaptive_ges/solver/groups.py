@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from common.instance import DEPOT, Ints
-from worker.solver.problem import Problem
+from adaptive_ges.model.instance import DEPOT, Ints
+from adaptive_ges.solver.data.problem import Problem
 
 FEWEST_ROUTES = 5
 LINKS = 20

@@ -1,26 +1,34 @@
-"""The `@kernel` decorator: how the solver's inner loops are compiled and cached."""
+"""The `@kernel` decorator: how the solver's inner loops are compiled and cached.
+
+Numba would optimise every function, make machine code for it, and do both again inside each of its
+callers. We do that only for the few kernels that Python calls. It takes private parts of Numba,
+which no other module touches.
+"""
 
 import hashlib
 import os
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import codegen, compiler, registry, types
+from numba.core.typing.templates import AbstractTemplate
 from platformdirs import user_cache_path
+
+from adaptive_ges.solver.interrupts import interrupts_held
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {
-    "cache": True,
     "nogil": True,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
-    "_nrt": False,
+    "_nrt": False,  # Reference counting would touch every array of every argument at every call.
 }
 
 Records = Any
@@ -30,24 +38,90 @@ Records = Any
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, and let it run without the GIL.
 
-    The private `_nrt=False` drops Numba's reference counting, which would otherwise touch every
-    array of every argument at every call.
+    One that Python calls must not return a named tuple: Numba crashes if Ctrl-C comes while it
+    builds one.
     """
-    default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-    try:
-        dispatcher = numba.njit(**OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = default
-
-    # Numba would compile a kernel again for each constant or integer width passed to it.
-    resolve = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widen, args)), kws)
-    return cast(Function, dispatcher)
+    return cast(Function, _Kernel(function))
 
 
-def _widen(argument: numba.types.Type) -> numba.types.Type:
-    plain = numba.core.types.unliteral(argument)
-    return numba.int64 if isinstance(plain, numba.types.Integer) else plain
+class _Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self.function, self.lowered = function, dict[tuple[types.Type, ...], Any]()
+        typing = {"key": self, "generic": lambda _, args, kws: self._lower(args).signature}
+        self._numba_type_ = types.Function(type(function.__name__, (AbstractTemplate,), typing))
+        numba.extending.lower_builtin(self, types.VarArg(types.Any))(self._emit_call)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._entry.overloads:
+            return self._entry(*arguments)
+        with interrupts_held():  # LLVM calls back into Python, and swallows what that raises.
+            return self._entry(*arguments)
+
+    @cached_property
+    def _entry(self) -> Any:
+        default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+        try:
+            return numba.njit(cache=True, pipeline_class=_EntryCompiler, **OPTIONS)(self.function)
+        finally:
+            numba.config.CACHE_DIR = default
+
+    def _lower(self, arguments: tuple[types.Type, ...]) -> Any:
+        """To LLVM's intermediate code, for use inside other kernels."""
+        arguments = tuple(map(_widen, arguments))
+        if arguments not in self.lowered:
+            target, flags = registry.cpu_target, compiler.Flags()
+            target.options.parse_as_flags(flags, OPTIONS | {"nopython": True})
+            flags.no_compile = flags.no_cpython_wrapper = True
+            library = _Fragment(target.target_context.codegen(), self.function.__name__)
+            self.lowered[arguments] = compiler.compile_extra(
+                *(target.typing_context, target.target_context, self.function, arguments),
+                return_type=None,
+                flags=flags,
+                locals={},
+                library=library,
+            )
+        return self.lowered[arguments]
+
+    def _emit_call(self, context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        callee = self._lower(signature.args)
+        context.add_linking_libs([callee.library])
+        return context.call_internal(builder, callee.fndesc, signature, values)
+
+
+def _widen(argument: types.Type) -> types.Type:
+    """Or a kernel would be compiled again for each constant or integer width passed to it."""
+    plain = types.unliteral(argument)
+    return numba.int64 if isinstance(plain, types.Integer) else plain
+
+
+class _Fragment(codegen.JITCodeLibrary):
+    """Code that is only ever linked into its callers."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _Program(codegen.JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        # Private functions can be inlined whole, and rid of the arrays that they do not use.
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+class _EntryCompiler(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _Program(self.state.targetctx.codegen(), self.state.func_id.func_name)
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
 
 
 @cache
@@ -58,7 +132,7 @@ def cache_folder() -> Path:
     """
     build = __file__, sys.version, numba.__version__, numba.config.BOUNDSCHECK
     key = hashlib.sha256(repr(build).encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         if b"@kernel" in (code := source.read_bytes()):
             key.update(code)
     root = Path(os.environ.get("GES_CACHE_DIR") or user_cache_path("adaptive-ges"))

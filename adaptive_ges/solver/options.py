@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
-from common.errors import InputError
+from adaptive_ges.errors import InputError
 
 DEFAULT_TIME_LIMIT = 10.0
 MAX_TIME_LIMIT = 30 * 86_400
@@ -33,6 +33,11 @@ class SearchOptions:
     seed: int = 1
 
     def __post_init__(self) -> None:
+        for name in ("iterations", "seed"):
+            if (value := getattr(self, name)) is not None:
+                if value % 1 != 0:
+                    raise InputError(f"{name} must be a whole number, not {value}.")
+                object.__setattr__(self, name, int(value))
         if self.time_limit is not None and not 0 < self.time_limit <= MAX_TIME_LIMIT:
             raise InputError(
                 f"the time limit must be above 0 and at most {MAX_TIME_LIMIT:,} seconds, "

@@ -53,19 +53,19 @@ class FleetParams(NamedTuple):
     """The share of the run after which all time goes to distance."""
     patience: float = 0.5
     """The share of the run to wait for progress, with one request left to serve."""
-    impatience: float = 0.7
+    patience_exponent: float = 0.7
     """With more left, the wait is divided by their number to this power."""
     stall_iterations: float = 200.0
     """Times the requests squared: counts as a whole run's wait, so small instances move on."""
-    catching_up: float = 0.3
-    overtaking: float = 0.02
+    restart_patience: float = 0.3
+    retry_patience: float = 0.02
     """Factors on a fresh start's patience: down to the best fleet so far, and below it."""
 
 
 class DistanceParams(NamedTuple):
     move: MoveParams = MoveParams(longest_string=8.0, focus=0.65, retried=4)
-    hot: float = 1.2
-    cold: float = 0.07
+    start_temperature: float = 1.2
+    end_temperature: float = 0.07
     cooling: float = 5.0
     """Times the requests squared: the iterations of one cooling, if time allows."""
     reheat: float = 0.35
@@ -79,22 +79,22 @@ class DistanceParams(NamedTuple):
     first_step: float = 0.015
     last_step: float = 0.007
     """What each iteration out adds to a request's price."""
-    crowd: int = 5
+    large_pool: int = 5
     """A larger pool shares this many steps."""
     first_pool: float = 8.0
     last_pool: float = 0.3
-    """The mean pool that prices are steered to, at the start and after roaming."""
+    """The mean pool that prices are steered to, at the start and after exploration."""
     largest_share: float = 0.05
     """Of all requests: a cap on the first pool."""
-    steering: float = 0.02
+    adaptation_rate: float = 0.02
     """How fast, per slice."""
-    roaming: float = 0.7
+    exploration: float = 0.7
     """The share of a cooling in which the plan may stay incomplete for any time."""
-    longest_excursion: int = 10_000
-    """After roaming: the iterations without a complete plan, after which the anchor returns."""
-    leash: float = 0.05
-    """After roaming: the share of a cooling without a new anchor, after which it returns."""
-    quench: float = 0.93
+    longest_infeasible: int = 10_000
+    """After exploration: the iterations without a complete plan, after which the best returns."""
+    patience: float = 0.05
+    """After exploration: the share of a cooling without a new best, after which it returns."""
+    descent: float = 0.93
     """The share of a cooling after which no request is left out."""
 
 

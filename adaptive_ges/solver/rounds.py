@@ -4,13 +4,13 @@ import time
 from collections.abc import Mapping, Sequence
 from itertools import cycle, pairwise, zip_longest
 
-from common.checkpoint import Bookmark, Checkpoint
-from common.instance import Instance
-from common.search_options import SearchOptions
-from common.solution import Solution, TracePoint
-from worker.solver.params import DEFAULTS
-from worker.solver.recombination import Recombiner
-from worker.solver.route_pool import distinct
+from adaptive_ges.model.instance import Instance
+from adaptive_ges.model.solution import Solution, TracePoint
+from adaptive_ges.solver.checkpoint import Bookmark, Checkpoint
+from adaptive_ges.solver.options import SearchOptions
+from adaptive_ges.solver.params import DEFAULTS
+from adaptive_ges.solver.recombination.recombiner import Recombiner
+from adaptive_ges.solver.recombination.route_pool import distinct
 
 PARAMS = DEFAULTS.rounds
 

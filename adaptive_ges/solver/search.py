@@ -1,27 +1,24 @@
 """One run, from an instance to a checked result."""
 
-import fcntl
-from contextlib import AbstractContextManager, suppress
-from functools import cache
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 
 import numpy as np
 
-from common.checker import check
-from common.checkpoint import Checkpoint
-from common.generator import generate
-from common.instance import Instance
-from common.search_options import SearchOptions, Strategy
-from common.solution import Result, Routes, TracePoint
-from common.variant import Variant
-from worker.solver.fleet import Attempt, eject_routes
-from worker.solver.kernel import cache_folder
-from worker.solver.params import DEFAULTS, Params
-from worker.solver.rng import below
-from worker.solver.route_pool import RoutePool
-from worker.solver.state import Slices, new_state
-from worker.solver.strategies import full_strategy
-from worker.solver.tour import new_tour, to_routes, to_tour
-from worker.solver.trace import record
+from adaptive_ges.model.checker import check
+from adaptive_ges.model.instance import Instance
+from adaptive_ges.model.solution import Progress, Result, Routes, TracePoint
+from adaptive_ges.model.variant import Variant
+from adaptive_ges.solver.checkpoint import Checkpoint
+from adaptive_ges.solver.compilation import compile_kernels
+from adaptive_ges.solver.data.tour import to_routes, to_tour
+from adaptive_ges.solver.fleet import eject_routes
+from adaptive_ges.solver.options import SearchOptions, Strategy
+from adaptive_ges.solver.params import DEFAULTS, Params
+from adaptive_ges.solver.recombination.route_pool import RoutePool
+from adaptive_ges.solver.state import Slices, new_state
+from adaptive_ges.solver.strategies import full_strategy
+from adaptive_ges.solver.trace import record
 
 
 class Search:
@@ -52,9 +49,14 @@ class Search:
         self.state.start_from(to_tour(instance, routes or []))
         record(self.trace, self.state.budget.seconds, self.state.cost)
 
-    def run(self) -> Result:
+    def run(self, progress: Callable[[Progress], object] | None = None) -> Result:
+        """To the end of the budget, or until `progress` returns something true."""
+        state = self.state
         for _ in self.slices():
-            pass
+            if progress and progress(
+                Progress(state.budget.seconds, state.budget.iterations, *state.cost)
+            ):
+                break
         return self.result()
 
     def slices(self, until: float = 1.0, horizon: float = 1.0) -> Slices:
@@ -95,30 +97,3 @@ class Search:
     def paused(self) -> AbstractContextManager[None]:
         """Stop the clock, so that a slow database takes no time from the search."""
         return self.state.budget.paused()
-
-
-def is_compiled() -> bool:
-    return (cache_folder() / "complete").exists()
-
-
-@cache
-def compile_kernels() -> None:
-    """Compile, or load from the cache, every kernel that Python calls."""
-    with (cache_folder() / "lock").open("w") as lock:
-        if not is_compiled():
-            with suppress(OSError):  # Some network drives have no locks.
-                fcntl.flock(lock, fcntl.LOCK_EX)  # Of processes that start together, one compiles.
-        _call_each_kernel()
-        (cache_folder() / "complete").touch()
-
-
-def _call_each_kernel() -> None:
-    state = new_state(
-        generate("r1", 40, seed=1).instance, SearchOptions(), Variant.parse("SRM"), DEFAULTS
-    )
-    state.start_from(new_tour(state.problem))
-    attempt = Attempt(state, DEFAULTS.ges)
-    attempt.restart(below(state.rng, 1))
-    attempt.eject()
-    attempt.anneal()
-    attempt.bookmark()

@@ -4,23 +4,30 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from common.checkpoint import Bookmark
-from common.instance import Floats, Instance, Ints
-from common.search_options import SearchOptions
-from common.solution import Cost, Result
-from common.variant import Variant
-from worker.solver.annealing import Climate, anneal
-from worker.solver.bound import fleet_bound
-from worker.solver.budget import Budget
-from worker.solver.ejection import Ejector
-from worker.solver.ges import empty_pool
-from worker.solver.params import GesParams, MoveParams, Params
-from worker.solver.plan import Plan, new_plan
-from worker.solver.problem import Problem, new_problem
-from worker.solver.recreate import construct
-from worker.solver.rng import Rng, new_rng
-from worker.solver.slices import Effort, next_quota
-from worker.solver.tour import LEAST_IMPROVEMENT, Incumbent, load, new_incumbent, new_tour, offer
+from adaptive_ges.model.instance import Floats, Instance, Ints
+from adaptive_ges.model.solution import Cost, Result
+from adaptive_ges.model.variant import Variant
+from adaptive_ges.solver.budget import Budget
+from adaptive_ges.solver.checkpoint import Bookmark
+from adaptive_ges.solver.data.plan import Plan, new_plan
+from adaptive_ges.solver.data.problem import Problem, new_problem
+from adaptive_ges.solver.data.rng import Rng, new_rng
+from adaptive_ges.solver.data.slices import Effort, next_quota
+from adaptive_ges.solver.data.tour import (
+    LEAST_IMPROVEMENT,
+    Incumbent,
+    load,
+    new_incumbent,
+    new_tour,
+    offer,
+)
+from adaptive_ges.solver.ejection.ejector import Ejector
+from adaptive_ges.solver.ejection.ges import empty_pool
+from adaptive_ges.solver.insertion.bound import fleet_bound
+from adaptive_ges.solver.options import SearchOptions
+from adaptive_ges.solver.params import GesParams, MoveParams, Params
+from adaptive_ges.solver.ruin_recreate.annealing import Acceptance, anneal
+from adaptive_ges.solver.ruin_recreate.recreate import construct
 
 Slices = Iterator[None]
 """A phase yields after each slice. Its caller ends it when the budget is spent."""
@@ -84,18 +91,22 @@ class State:
     def eject(self, plan: Plan, ejector: Ejector, params: GesParams) -> Effort:
         """A slice of guided ejection search."""
         quota = next_quota(plan, self.budget.iterations_left)
-        effort = empty_pool(self.problem, plan, self.rng, ejector, self.variant, params, quota)
+        effort = Effort(
+            *empty_pool(self.problem, plan, self.rng, ejector, self.variant, params, quota)
+        )
         if effort.complete:
             offer(self.problem, plan, self.best)
         self.budget.iterations += effort.iterations
         return effort
 
     def anneal(
-        self, plan: Plan, penalty: Floats, move: MoveParams, climate: Climate, best: Incumbent
+        self, plan: Plan, penalty: Floats, move: MoveParams, acceptance: Acceptance, best: Incumbent
     ) -> Effort:
         """A slice of ruin and recreate, which offers complete plans to `best`."""
         quota = next_quota(plan, self.budget.iterations_left)
-        effort = anneal(self.problem, plan, self.rng, penalty, best, move, climate, quota)
+        effort = Effort(
+            *anneal(self.problem, plan, self.rng, penalty, best, move, acceptance, quota)
+        )
         self.budget.iterations += effort.iterations
         return effort
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from common.checkpoint import Bookmark
-from worker.solver.distance import cool
-from worker.solver.fleet import shrink_fleet
-from worker.solver.groups import least_visited_group, split_tour
-from worker.solver.state import Slices, State
-from worker.solver.subproblem import Subproblem
+from adaptive_ges.solver.checkpoint import Bookmark
+from adaptive_ges.solver.distance import cool
+from adaptive_ges.solver.fleet import shrink_fleet
+from adaptive_ges.solver.groups import least_visited_group, split_tour
+from adaptive_ges.solver.state import Slices, State
+from adaptive_ges.solver.subproblem import Subproblem
 
 
 def full_strategy(state: State, bookmark: Bookmark | None) -> Slices:
@@ -68,11 +68,11 @@ def _polish(state: State, bookmark: Bookmark | None = None) -> Slices:
 def _challenge(rival: State, fleet: int) -> Slices:
     """At a tight fleet annealing seldom leaves its valley, and a new start finds another."""
     params = rival.params.fleet
-    yield from shrink_fleet(rival, fleet, params.patience * params.catching_up)
+    yield from shrink_fleet(rival, fleet, params.patience * params.restart_patience)
     if rival.cost.vehicles <= fleet:
         yield from _polish(rival)
         # Short routes leave slack, so this is a good moment to try for one fewer.
         polished = rival.cost.vehicles
-        yield from shrink_fleet(rival, rival.bound, params.patience * params.overtaking)
+        yield from shrink_fleet(rival, rival.bound, params.patience * params.retry_patience)
         if rival.cost.vehicles < polished:
             yield from _polish(rival)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from common.instance import DEPOT, Ints
-from worker.solver.bound import service_bound
-from worker.solver.problem import restricted
-from worker.solver.state import State
-from worker.solver.tour import new_incumbent
+from adaptive_ges.model.instance import DEPOT, Ints
+from adaptive_ges.solver.data.problem import restricted
+from adaptive_ges.solver.data.tour import new_incumbent
+from adaptive_ges.solver.insertion.bound import service_bound
+from adaptive_ges.solver.state import State
 
 
 class Subproblem:

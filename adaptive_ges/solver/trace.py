@@ -1,6 +1,6 @@
 """A run's convergence, in a number of points that grows with the logarithm of its time."""
 
-from common.solution import Cost, TracePoint
+from adaptive_ges.model.solution import Cost, TracePoint
 
 GROWTH = 1.08
 LEAST_GAP = 0.01

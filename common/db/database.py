@@ -12,7 +12,7 @@ from sqlalchemy import URL, Connection, Double, NullPool, Table, create_engine, 
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.expression import FunctionElement
 
-from common.errors import GesError, InputError
+from adaptive_ges.errors import GesError, InputError
 from common.settings import redact
 
 Value = TypeVar("Value")

@@ -4,13 +4,13 @@ from typing import Any
 
 from sqlalchemy import select, tuple_, update
 
-from common import feature_sets
+from adaptive_ges.features import sets as feature_sets
+from adaptive_ges.features.sets import FEATURES, Features
+from adaptive_ges.model.instance import Instance, nominal_size
 from common.best_known import BestKnown
 from common.db.database import Database, upsert
 from common.db.schema import ENTRIES, FEATURE_ROWS, INSTANCES
 from common.db.sweeps import Member
-from common.feature_sets import FEATURES, Features
-from common.instance import Instance, nominal_size
 
 
 def store(

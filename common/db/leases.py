@@ -10,15 +10,15 @@ from typing import Any
 
 from sqlalchemy import Connection, case, func, or_, select, update
 
-from common import feature_sets
-from common.checkpoint import Checkpoint
+from adaptive_ges.features import sets as feature_sets
+from adaptive_ges.features.sets import Features
+from adaptive_ges.model.variant import Prediction
+from adaptive_ges.solver.checkpoint import Checkpoint
 from common.db import runs
 from common.db.database import Database, Now, put
 from common.db.rounds import Team
 from common.db.schema import FEATURE_ROWS, TASKS, Kind, State
-from common.feature_sets import Features
 from common.settings import redact, version
-from common.variant import Prediction
 
 MAX_CRASHES = 3
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, inspect, select, text
 
+from adaptive_ges.errors import GesError
 from common.db.database import Database
 from common.db.schema import INSTALLATION, METADATA, REVISION
-from common.errors import GesError
 
 if TYPE_CHECKING:
     from alembic.config import Config
@@ -16,25 +16,20 @@ MIGRATION_LOCK = 0x6765_7301
 
 
 def open_database(location: str, *, create: bool = False, pooled: bool = True) -> Database:
-    """Open a database whose schema is this release's. `create` sets up an empty one."""
+    """Open a database, and upgrade that of an earlier release. `create` sets up an empty one."""
     database = Database(location, pooled=pooled)
     revision = None
     if database.path is None or database.path.exists():
         with database.read() as connection:
             revision = _revision(connection)
-    if revision is None and create:
-        upgrade(database)
-    elif revision is None:
+    if revision is None and not create:
         raise GesError(
             f"There is no database at {database.name} yet. "
             "Create it with `orchestrate submit` or `orchestrate db upgrade`."
         )
-    elif revision != REVISION:
-        _refuse_newer(database, revision)
-        raise GesError(
-            f"The schema of {database.name} ({revision}) is older than this release's "
-            f"({REVISION}). Upgrade it with: orchestrate db upgrade"
-        )
+    if revision != REVISION:
+        _refuse_newer(database, revision or "")
+        upgrade(database)
     return database
 
 

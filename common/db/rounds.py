@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, exists, select, update
 
-from common.checkpoint import Checkpoint
+from adaptive_ges.solver.checkpoint import Checkpoint
+from adaptive_ges.solver.options import SearchOptions, Strategy
 from common.db import runs
 from common.db.database import Database
 from common.db.schema import SOLUTIONS, SWEEPS, TASKS, Kind, State
-from common.search_options import SearchOptions, Strategy
 
 _WAITING = (TASKS.c.state == State.PENDING) & ~TASKS.c.ready
 _SEARCHING = TASKS.c.state.in_([State.PENDING, State.RUNNING]) & TASKS.c.ready

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, select
 
-from common.checkpoint import Bookmark, Checkpoint
+from adaptive_ges.model.solution import Routes, TracePoint
+from adaptive_ges.solver.checkpoint import Bookmark, Checkpoint
+from adaptive_ges.solver.options import SearchOptions, Strategy
 from common.db.database import Database, put
 from common.db.schema import SOLUTIONS, SWEEPS, TASKS
-from common.search_options import SearchOptions, Strategy
-from common.solution import Routes, TracePoint
 
 
 class Run(NamedTuple):

@@ -21,7 +21,7 @@ from sqlalchemy import (
     Text,
 )
 
-from common.feature_sets import FEATURES
+from adaptive_ges.features.sets import FEATURES
 
 REVISION = "0001"
 """The migration that these tables match. Kept here so that checking it needs no Alembic."""

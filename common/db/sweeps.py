@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, insert, select, update
 
+from adaptive_ges.errors import InputError
+from adaptive_ges.model.solution import Solution
+from adaptive_ges.model.variant import chosen_variants
+from adaptive_ges.solver.options import SearchOptions
 from common.db import views
 from common.db.database import Database, Now, upsert
 from common.db.schema import ENTRIES, IMPORTED, SOLUTIONS, SWEEPS, TASKS, Kind, State
-from common.errors import InputError
-from common.search_options import SearchOptions
 from common.settings import version
-from common.solution import Solution
-from common.variant import chosen_variants
 
 ROWS_AT_ONCE = 5000
 MAX_RUNS = 2_000_000

@@ -6,8 +6,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from adaptive_ges.errors import InputError
 from common.db.database import Database
-from common.errors import InputError
 
 
 class Answer(NamedTuple):

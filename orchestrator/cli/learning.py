@@ -8,13 +8,13 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from common.errors import InputError
-from common.feature_sets import DEFAULT_SET
-from common.search_options import SearchOptions, Strategy
+from adaptive_ges.errors import InputError
+from adaptive_ges.features.sets import DEFAULT_SET
+from adaptive_ges.solver.options import SearchOptions, Strategy
 from common.settings import Settings
 from orchestrator.cli import options as opt
-from orchestrator.tables import Format, show
-from orchestrator.terminal import counted, say
+from orchestrator.display.tables import Format, show
+from orchestrator.display.terminal import counted, say
 
 
 class Part(StrEnum):
@@ -31,7 +31,7 @@ def features(
     Example: `orchestrate features li_lim/ --format csv`
     """
     from orchestrator.experiments.training import extract_all
-    from orchestrator.intake import Intake
+    from orchestrator.sweeps.intake import Intake
 
     intake = Intake(paths)
     named = list(intake)
@@ -51,8 +51,8 @@ def classify(
 
     Example: `orchestrate classify li_lim/ --feature-set paper`
     """
-    from orchestrator.intake import Intake
-    from worker.classifier.knn import Classifier
+    from adaptive_ges.classifier.knn import Classifier
+    from orchestrator.sweeps.intake import Intake
 
     classifier, intake = Classifier.load(model, variant_table, feature_set), Intake(paths)
     rows = []
@@ -84,10 +84,10 @@ def train(
 
     Example: `orchestrate train li_lim/ --output model.csv`
     """
-    from common.formats.files import check_writable
+    from adaptive_ges.classifier.model import write_model
+    from adaptive_ges.formats.files import check_writable
     from orchestrator.experiments.training import make_examples
-    from orchestrator.intake import Intake
-    from worker.classifier.model import write_model
+    from orchestrator.sweeps.intake import Intake
 
     check_writable(output)
     intake = Intake(paths)
@@ -113,8 +113,8 @@ def evaluate(
 
     Example: `orchestrate evaluate --part confusion --feature-set paper`
     """
+    from adaptive_ges.classifier.knn import Classifier
     from orchestrator.experiments.evaluation import Evaluation
-    from worker.classifier.knn import Classifier
 
     evaluation = Evaluation(Classifier.load(model, None, feature_set).examples, seed)
     tables = {
@@ -151,13 +151,13 @@ def calibrate(
 
     Example: `orchestrate calibrate sample/ --time-limit 5 --output variants.csv`
     """
+    from adaptive_ges.classifier.knn import Classifier
+    from adaptive_ges.formats.files import check_writable
     from common.db import sweeps
-    from common.formats.files import check_writable
-    from orchestrator import watch
     from orchestrator.experiments import calibration
-    from orchestrator.intake import Intake
-    from orchestrator.results import caveats
-    from worker.classifier.knn import Classifier
+    from orchestrator.results.summary import caveats
+    from orchestrator.sweeps import watch
+    from orchestrator.sweeps.intake import Intake
 
     check_writable(output)
     settings, intake = Settings.from_environment(db, broker), Intake(paths or [])

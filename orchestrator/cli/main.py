@@ -9,10 +9,10 @@ from typing import Annotated
 
 import typer
 
-from common.errors import GesError
+from adaptive_ges.errors import GesError
 from common.settings import redact, version
 from orchestrator.cli import learning, reading, running, single
-from orchestrator.terminal import complain
+from orchestrator.display.terminal import complain
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
 db = typer.Typer(no_args_is_help=True, help="Look after the database.")

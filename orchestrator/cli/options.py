@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from common.feature_sets import FEATURE_SETS
-from common.search_options import MAX_SEED, Strategy
+from adaptive_ges.features.sets import FEATURE_SETS
+from adaptive_ges.model.variant import VARIANTS
+from adaptive_ges.solver.options import MAX_SEED, Strategy
 from common.settings import BROKER_VARIABLE, DATABASE_VARIABLE, DEFAULT_DATABASE, Settings
-from common.variant import VARIANTS
-from orchestrator.tables import Format
+from orchestrator.display.tables import Format
 
 if TYPE_CHECKING:
     from common.db.database import Database

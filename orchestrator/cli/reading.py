@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from common.errors import InputError
+from adaptive_ges.errors import InputError
 from common.settings import Settings, version
 from orchestrator.cli import options as opt
-from orchestrator.tables import Format, render, show
-from orchestrator.terminal import complain, counted, say
+from orchestrator.display.tables import Format, render, show
+from orchestrator.display.terminal import complain, counted, say
 
 if TYPE_CHECKING:
     from common.db.database import Database
@@ -51,7 +51,13 @@ def print_results(
     """Print a sweep's results, with all that a reader must know of them. True if it is complete."""
     from common.db import progress, sweeps
     from common.db.schema import State
-    from orchestrator.results import by_instance, caveats, headline, reading_columns, summarise
+    from orchestrator.results.summary import (
+        by_instance,
+        caveats,
+        headline,
+        reading_columns,
+        summarise,
+    )
 
     found = sweeps.find(database, sweep)
     now = progress.of_sweep(database, found.id)
@@ -79,8 +85,8 @@ def report(
 
     Example: `orchestrate report first --output first.html`
     """
+    from adaptive_ges.formats.files import blaming
     from common.db import sweeps
-    from common.formats.files import blaming
     from orchestrator.report.page import build_page
 
     database = opt.open_existing(db)
@@ -102,8 +108,8 @@ def compare(
     Example: `orchestrate compare first second`
     """
     from common.db import sweeps
-    from orchestrator.compare import compare as compare_sweeps
-    from orchestrator.results import caveats
+    from orchestrator.results.compare import compare as compare_sweeps
+    from orchestrator.results.summary import caveats
 
     database = opt.open_existing(db)
     first, second = sweeps.find(database, a), sweeps.find(database, b)
@@ -133,8 +139,8 @@ def export(
     """
     from common.db import sweeps, views
     from common.db.schema import IMPORTED
-    from orchestrator.export import export as write_files
-    from orchestrator.results import labelled
+    from orchestrator.results.export import export as write_files
+    from orchestrator.results.summary import labelled
 
     database = opt.open_existing(db)
     found = sweeps.find(database, sweep) if sweep else None
@@ -191,12 +197,12 @@ def import_solutions(
 
     Example: `orchestrate import-solutions theirs/ --name theirs --instances li_lim/`
     """
+    from adaptive_ges.formats.sources import Survey
     from common.db import instances as stored
     from common.db import sweeps
     from common.db.revisions import open_database
-    from common.formats.sources import Survey
-    from orchestrator import intake
-    from orchestrator.importing import checked_solutions
+    from orchestrator.sweeps import intake
+    from orchestrator.sweeps.importing import checked_solutions
 
     if best_known and not instances:
         raise InputError("--best-known attaches values to the files of --instances. Give both.")

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from common.errors import InputError
-from common.feature_sets import DEFAULT_SET
-from common.search_options import SearchOptions, Strategy
+from adaptive_ges.errors import InputError
+from adaptive_ges.features.sets import DEFAULT_SET
+from adaptive_ges.model.variant import parse_choice
+from adaptive_ges.solver.options import SearchOptions, Strategy
 from common.settings import BROKER_VARIABLE, Settings
-from common.variant import parse_choice
-from orchestrator import worker_process
 from orchestrator.cli import options as opt
 from orchestrator.cli.reading import print_results
-from orchestrator.tables import Format, show
-from orchestrator.terminal import complain, counted, duration, say
+from orchestrator.cluster import worker_process
+from orchestrator.display.tables import Format, show
+from orchestrator.display.terminal import complain, counted, duration, say
 
 if TYPE_CHECKING:
     from common.db.database import Database
@@ -49,11 +49,11 @@ def submit(
     Example: `orchestrate submit li_lim/ --name first --time-limit 30 --seeds 3`
     """
     from common.db.sweeps import Recipe
-    from orchestrator.intake import Intake
+    from orchestrator.sweeps.intake import Intake
 
     classifier = None
     if model or variant_table or feature_set != DEFAULT_SET:
-        from worker.classifier.knn import Classifier
+        from adaptive_ges.classifier.knn import Classifier
 
         classifier = asdict(Classifier.load(model, variant_table, feature_set))
     options = SearchOptions(strategy, time_limit, iterations, seed)
@@ -61,7 +61,7 @@ def submit(
     settings = _settings(db, broker, needs_broker="--no-wait" if no_wait else None)
     intake = Intake(paths, best_known)
 
-    from orchestrator import watch  # Loads Celery, which unusable input need not wait for.
+    from orchestrator.sweeps import watch  # Loads Celery, which unusable input need not wait for.
 
     database = watch.connect(settings, create=True)
     sweep = intake.create_sweep(database, name, recipe)
@@ -90,7 +90,7 @@ def resume(
     Example: `orchestrate resume first --retry-failed`
     """
     from common.db import sweeps
-    from orchestrator import watch
+    from orchestrator.sweeps import watch
 
     settings = _settings(db, broker, needs_broker="--no-wait" if no_wait else None)
     database = watch.connect(settings, create=False)
@@ -153,8 +153,8 @@ def worker(concurrency: opt.Processes = None, db: opt.Db = None, broker: opt.Bro
 
     Example: `orchestrate worker --db postgresql://ges@head/ges --broker redis://head:6379/0`
     """
-    from orchestrator import watch
-    from orchestrator.terminal import announce_compilation
+    from orchestrator.display.terminal import announce_compilation
+    from orchestrator.sweeps import watch
 
     settings = _settings(db, broker, needs_broker="A worker")
     database = watch.connect(settings, create=True)

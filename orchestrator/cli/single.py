@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from common.errors import InputError
-from common.feature_sets import DEFAULT_SET
-from common.search_options import SearchOptions, Strategy
+from adaptive_ges.errors import InputError
+from adaptive_ges.features.sets import DEFAULT_SET
+from adaptive_ges.model.variant import CLASSES, Variant, chosen_variants, parse_choice
+from adaptive_ges.solver.options import SearchOptions, Strategy
 from common.settings import version
-from common.variant import CLASSES, Variant, chosen_variants, parse_choice
 from orchestrator.cli import options as opt
-from orchestrator.tables import Format, show
-from orchestrator.terminal import announce_compilation, complain, counted, say
+from orchestrator.display.tables import Format, show
+from orchestrator.display.terminal import announce_compilation, complain, counted, say
 
 if TYPE_CHECKING:
-    from common.instance import Instance
-    from common.solution import Routes
+    from adaptive_ges.model.instance import Instance
+    from adaptive_ges.model.solution import Routes
 
 InstanceFile = Annotated[Path, Argument(help="A Li & Lim, road or VRPLIB file.")]
 
@@ -48,9 +48,11 @@ def solve(
 
     Example: `orchestrate solve lc101.txt --time-limit 5 --output lc101.sol --plot lc101.png`
     """
-    from common.formats.files import read_instance, write_solution
-    from worker.classifier.knn import Classifier
-    from worker.solver.search import Search
+    from adaptive_ges.classifier.knn import Classifier
+    from adaptive_ges.formats.files import read_instance, write_solution
+    from adaptive_ges.model.checker import check
+    from adaptive_ges.solver.interrupts import interrupts_held
+    from adaptive_ges.solver.search import Search
 
     options = SearchOptions(strategy, time_limit, iterations, seed)
     choice, all_seeds = parse_choice(variant), options.seeds(seeds)
@@ -60,33 +62,42 @@ def solve(
     prediction = Classifier.load(model, variant_table, feature_set).classify(instance)
     announce_compilation()
 
-    rows, results, interrupted = [], [], False
+    rows, results = [], []
     variants = [name or prediction.variant for name in chosen_variants(choice)]
-    for run_seed, name in product(all_seeds, variants):
-        search = Search(instance, replace(options, seed=run_seed), Variant.parse(name), start)
+    # Ctrl-C only ends the search, so that it can never come between a solution and its file.
+    with interrupts_held() as signals:
+        for run_seed, name in product(all_seeds, variants):
+            search = Search(instance, replace(options, seed=run_seed), Variant.parse(name), start)
+            results.append(result := search.run(progress=lambda _: signals))
+            rows.append(
+                {
+                    "instance": file.stem,
+                    "class": prediction.label,
+                    "variant": name,
+                    "seed": run_seed,
+                }
+                | result.cost._asdict()
+                | {"seconds": result.seconds, "iterations": result.iterations}
+                | {"over_fleet": check(instance, result.routes).over_fleet, "routes": result.routes}
+            )
+            if signals:
+                break
+
+        best = min(results, key=lambda result: result.cost)
         try:
-            result = search.run()
-        except KeyboardInterrupt:
-            result, interrupted = search.result(), True
-        results.append(result)
-        rows.append(
-            {"instance": file.stem, "class": prediction.label, "variant": name, "seed": run_seed}
-            | result.cost._asdict()
-            | {"seconds": result.seconds, "iterations": result.iterations, "routes": result.routes}
-        )
-        if interrupted:
-            break
+            if output:
+                write_solution(
+                    output, best.routes, name=file.stem, reference=f"adaptive-ges {version()}"
+                )
+        finally:
+            show(
+                rows, form, [column for column in rows[0] if column not in ("over_fleet", "routes")]
+            )
+        _flag_fleet(instance, best.vehicles)
+        if plot:
+            from orchestrator.report.plot import plot_solution
 
-    best = min(results, key=lambda result: result.cost)
-    show(rows, form, [column for column in rows[0] if column != "routes"])
-    _flag_fleet(instance, best.vehicles)
-    if output:
-        write_solution(output, best.routes, name=file.stem, reference=f"adaptive-ges {version()}")
-    if plot:
-        from orchestrator.report.plot import plot_solution
-
-        plot_solution(plot, file.stem, instance, best)
-    raise typer.Exit(130 if interrupted else 0)
+            plot_solution(plot, file.stem, instance, best)
 
 
 def verify(
@@ -98,8 +109,8 @@ def verify(
 
     Example: `orchestrate verify lc101.txt lc101.sol`
     """
-    from common.checker import check
-    from common.formats.files import read_instance, read_solution
+    from adaptive_ges.formats.files import read_instance, read_solution
+    from adaptive_ges.model.checker import check
 
     problem = read_instance(instance)
     verdict = check(problem, read_solution(solution))
@@ -128,9 +139,9 @@ def generate(
 
     Example: `orchestrate generate mine/ --class rc1 --stops 400 --count 10`
     """
-    from common import generator
-    from common.formats import li_lim
-    from common.formats.files import blaming
+    from adaptive_ges.formats import li_lim
+    from adaptive_ges.formats.files import blaming
+    from adaptive_ges.model import generator
 
     labels = dict.fromkeys(label.lower() for label in classes or CLASSES)
     for label, number in product(labels, range(seed, seed + count)):
@@ -145,8 +156,8 @@ def generate(
 
 
 def _feasible_routes(instance: "Instance", path: Path) -> "Routes":
-    from common.checker import check
-    from common.formats.files import read_solution
+    from adaptive_ges.formats.files import read_solution
+    from adaptive_ges.model.checker import check
 
     routes = read_solution(path)
     if violations := check(instance, routes).violations:
@@ -156,7 +167,7 @@ def _feasible_routes(instance: "Instance", path: Path) -> "Routes":
 
 def _check_destinations(output: Path | None, plot: Path | None) -> None:
     """Before the search, so that no result is lost to a mistyped path."""
-    from common.formats.files import check_writable
+    from adaptive_ges.formats.files import check_writable
 
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError("a plot must be a .png, .svg or .pdf file.", source=str(plot))

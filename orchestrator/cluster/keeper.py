@@ -2,7 +2,7 @@
 
 The pipe closes however the orchestrator ends, `kill -9` included, so nothing is left behind.
 
-    python -m orchestrator.keeper SOCKET WORKER_COMMAND…
+    python -m orchestrator.cluster.keeper SOCKET WORKER_COMMAND…
 """
 
 import os

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from common.errors import GesError
+from adaptive_ges.errors import GesError
 from common.settings import Settings, redact
-from orchestrator import worker_process
+from orchestrator.cluster import worker_process
 
 MAX_TEMPORARY_PATH = 60
 """A Unix socket's whole path must fit in about 100 bytes."""
@@ -33,7 +33,7 @@ def local_cluster(settings: Settings, processes: int) -> Iterator[Callable[[], N
     worker = worker_process.command(processes, log_level="WARNING", events=False)
     with tempfile.TemporaryFile("a+", errors="replace") as log:
         process = subprocess.Popen(
-            [*worker_process.PYTHON, "-m", "orchestrator.keeper", str(socket), *worker],
+            [*worker_process.PYTHON, "-m", "orchestrator.cluster.keeper", str(socket), *worker],
             env=worker_process.environment(settings),
             stdin=subprocess.PIPE,
             stdout=log,

@@ -9,14 +9,15 @@ from common.settings import Settings
 
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
-# -P and --workdir keep a user's own `common` or `worker` in the current folder from being imported.
+# -P and --workdir keep a user's own modules in the current folder from being imported.
 PYTHON = (sys.executable, "-P")
 
 
 def command(concurrency: int, *, log_level: str, events: bool) -> list[str]:
     return [
         *PYTHON,
-        *("-m", "celery", "--quiet", "--workdir", os.sep, "-A", "worker.app", "worker"),
+        *("-m", "orchestrator.cluster.run_celery", "--quiet", "--workdir", os.sep),
+        *("-A", "worker.app", "worker"),
         f"--concurrency={concurrency}",
         f"--hostname={secrets.token_hex(3)}@{socket.gethostname()}",
         f"--loglevel={log_level}",

@@ -12,7 +12,7 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from orchestrator.terminal import printable
+from orchestrator.display.terminal import printable
 
 Cells = Sequence[Sequence[Any]]
 

@@ -40,8 +40,9 @@ def duration(seconds: float | None) -> str:
 
 def announce_compilation() -> None:
     """Compile now, outside any time limit, and say why the first start is slow."""
-    from worker.solver.search import compile_kernels, is_compiled
+    from adaptive_ges.solver.compilation import compilation_steps, is_compiled
 
     if not is_compiled():
-        say("Compiling the solver. This takes about a minute, the first time only.")
-        compile_kernels()
+        say("Compiling the solver, the first time only.")
+        for part in compilation_steps():
+            say(f"  {part}…", "dim")

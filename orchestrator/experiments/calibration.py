@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import rankdata
 
+from adaptive_ges.classifier.model import OVERALL
+from adaptive_ges.errors import InputError
+from adaptive_ges.formats.files import blaming
+from adaptive_ges.model.variant import VARIANTS
 from common.db import views
 from common.db.database import Database
 from common.db.views import Row
-from common.errors import InputError
-from common.formats.files import blaming
-from common.variant import VARIANTS
-from orchestrator.paired_test import SIGNIFICANCE, fleet_first, wilcoxon_p
-from orchestrator.tables import Format, render
-from worker.classifier.model import OVERALL
+from orchestrator.display.tables import Format, render
+from orchestrator.results.significance import SIGNIFICANCE, fleet_first, wilcoxon_p
 
 
 class Outcome(NamedTuple):

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from scipy.stats import sem
 from sklearn.model_selection import KFold, LeaveOneGroupOut
 
-from common.errors import InputError
-from common.feature_sets import FEATURE_SETS
-from common.instance import Floats, Ints, nominal_size
-from orchestrator.paired_test import wilcoxon_p
-from worker.classifier.knn import NEIGHBOURS, new_pipeline, to_matrix
-from worker.classifier.model import Example
+from adaptive_ges.classifier.knn import NEIGHBOURS, new_pipeline, to_matrix
+from adaptive_ges.classifier.model import Example
+from adaptive_ges.errors import InputError
+from adaptive_ges.features.sets import FEATURE_SETS
+from adaptive_ges.model.instance import Floats, Ints, nominal_size
+from orchestrator.results.significance import wilcoxon_p
 
 FOLDS = 10
 KS = range(1, 16)

@@ -7,16 +7,16 @@ from pathlib import Path
 from joblib import Parallel, delayed
 from rich.progress import track
 
-from common.errors import InputError
-from common.feature_sets import Features
-from common.formats.files import blaming
-from common.formats.sources import NamedInstance
-from common.formats.table import read_table
-from common.instance import Instance
-from orchestrator.terminal import console
-from orchestrator.worker_process import available_cores
-from worker.classifier.model import Example
-from worker.features.extract import extract_features
+from adaptive_ges.classifier.model import Example
+from adaptive_ges.errors import InputError
+from adaptive_ges.features.extract import extract_features
+from adaptive_ges.features.sets import Features
+from adaptive_ges.formats.files import blaming
+from adaptive_ges.formats.sources import NamedInstance
+from adaptive_ges.formats.table import read_table
+from adaptive_ges.model.instance import Instance
+from orchestrator.cluster.worker_process import available_cores
+from orchestrator.display.terminal import console
 
 _CLASS_IN_NAME = re.compile(r"l?((?:rc|c|r)[12])(?:\d\d|_.*)", re.IGNORECASE)
 STOPS_PER_PROCESS = 2000

@@ -7,20 +7,20 @@ from importlib import resources
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from adaptive_ges.features.geometry import locate
+from adaptive_ges.features.sets import FEATURES
 from common.db import instances, progress, views
 from common.db.database import Database
 from common.db.sweeps import SweepInfo
 from common.db.views import Row
-from common.feature_sets import FEATURES
 from common.settings import version
-from orchestrator import results
-from worker.features.geometry import locate
+from orchestrator.results import summary
 
 MAP_SIDE = 1000
 
 
 def build_page(database: Database, sweep: SweepInfo) -> str:
-    rows = results.by_instance(database, sweep.name)
+    rows = summary.by_instance(database, sweep.name)
     best = {row["run_id"]: row for row in views.sweep_best(database, sweep.name)}
     traces = {run["run_id"]: run["trace"] for run in views.traces(database, sweep.name)}
     features = views.features(database)
@@ -42,9 +42,9 @@ def build_page(database: Database, sweep: SweepInfo) -> str:
         created=f"{datetime.fromtimestamp(sweep.created_at, UTC):%Y-%m-%d %H:%M} UTC",
         states=progress.of_sweep(database, sweep.id).runs,
         seeds=views.seeds(database, sweep.name),
-        headline=results.headline(rows),
-        caveats=results.caveats(sweep),
-        summaries={column: results.summarise(rows, column) for column in ("class", "size")},
+        headline=summary.headline(rows),
+        caveats=summary.caveats(sweep),
+        summaries={column: summary.summarise(rows, column) for column in ("class", "size")},
         instances=[row | extra for row, extra in zip(rows, details, strict=True)],
         failures=views.failures(database, sweep.name),
         hosts=views.hosts(database, sweep.name),

@@ -5,11 +5,11 @@ from pathlib import Path
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from common.formats.files import blaming
-from common.instance import DEPOT, Instance
-from common.solution import Solution
-from orchestrator.terminal import counted
-from worker.features.geometry import locate
+from adaptive_ges.features.geometry import locate
+from adaptive_ges.formats.files import blaming
+from adaptive_ges.model.instance import DEPOT, Instance
+from adaptive_ges.model.solution import Solution
+from orchestrator.display.terminal import counted
 
 
 def plot_solution(path: Path, name: str, instance: Instance, solution: Solution) -> None:

@@ -1,11 +1,11 @@
 """Two sweeps side by side, on the instances that both have solved."""
 
+from adaptive_ges.errors import InputError
 from common.db import views
 from common.db.database import Database
 from common.db.views import Row
-from common.errors import InputError
-from orchestrator.paired_test import fleet_first, wilcoxon_p
-from orchestrator.results import grouped
+from orchestrator.results.significance import fleet_first, wilcoxon_p
+from orchestrator.results.summary import grouped
 
 TIE = 1e-9
 """Relative. Equal routes in another order can differ by this much."""

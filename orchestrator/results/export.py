@@ -6,12 +6,12 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from common.checker import schedules
+from adaptive_ges.errors import InputError
+from adaptive_ges.formats.files import blaming, write_solution
+from adaptive_ges.model.checker import schedules
 from common.db import instances
 from common.db.database import Database
 from common.db.views import Row
-from common.errors import InputError
-from common.formats.files import blaming, write_solution
 
 MAX_STEM_BYTES = 200
 

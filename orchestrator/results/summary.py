@@ -11,7 +11,7 @@ from common.db import views
 from common.db.database import Database
 from common.db.sweeps import SweepInfo
 from common.db.views import Row
-from orchestrator.terminal import counted
+from orchestrator.display.terminal import counted
 
 TOTAL = "all"
 
@@ -61,8 +61,8 @@ def mark(database: Database, best: Row) -> str | None:
     if fewer < 0 or (fewer == 0 and best["distance"] > published):
         return None
 
+    from adaptive_ges.model.exact import proven_distance
     from common.db import instances  # These load NumPy, which `results` can mostly do without.
-    from common.exact import proven_distance
 
     distance = proven_distance(instances.load(database, best["instance_id"]), best["routes"])
     if distance is not None and (fewer or distance < Fraction(published) - Fraction(rounding)):

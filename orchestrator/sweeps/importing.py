@@ -6,15 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO
 
-from common.checker import check
+from adaptive_ges.errors import InputError
+from adaptive_ges.formats import sintef
+from adaptive_ges.formats.sources import Source, Survey
+from adaptive_ges.formats.text import read_lines
+from adaptive_ges.model.checker import check
+from adaptive_ges.model.solution import Routes, Solution
 from common.db import instances
 from common.db.database import Database
 from common.db.sweeps import Member
-from common.errors import InputError
-from common.formats import sintef
-from common.formats.sources import Source, Survey
-from common.formats.text import read_lines
-from common.solution import Routes, Solution
 
 _NAME_LINE = re.compile(r"instance[ _]*(?:name)?\s*:\s*(\S.*)", re.IGNORECASE)
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
+from adaptive_ges.errors import InputError
+from adaptive_ges.formats.sources import NamedInstance, Survey
 from common import best_known
 from common.db import instances, sweeps
 from common.db.database import Database
 from common.db.sweeps import Member, Recipe, SweepInfo
-from common.errors import InputError
-from common.formats.sources import NamedInstance, Survey
-from orchestrator.terminal import complain, counted, say
+from orchestrator.display.terminal import complain, counted, say
 
 
 class Intake:

@@ -18,9 +18,16 @@ from common.db.schema import State
 from common.db.sweeps import SweepInfo
 from common.queue import BrokerUnavailableError, Queue, check_pairing
 from common.settings import DEFAULT_DATABASE, Settings, redact
-from orchestrator.local_cluster import ClusterStoppedError, local_cluster
-from orchestrator.terminal import announce_compilation, complain, console, counted, duration, say
-from orchestrator.worker_process import available_cores
+from orchestrator.cluster.local import ClusterStoppedError, local_cluster
+from orchestrator.cluster.worker_process import available_cores
+from orchestrator.display.terminal import (
+    announce_compilation,
+    complain,
+    console,
+    counted,
+    duration,
+    say,
+)
 
 POLL_SECONDS = 0.3
 PLAIN_LINE_SECONDS = 10

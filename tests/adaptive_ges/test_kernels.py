@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from numba.core.errors import TypingError
 
+from adaptive_ges.solver.kernel import kernel
 from tests.support.commands import ROOT
-from worker.solver.kernel import kernel
 
 
 def test_the_solver_stays_inside_its_arrays():
@@ -22,7 +22,7 @@ def test_the_solver_stays_inside_its_arrays():
         "-q",
         "-p",
         "no:cacheprovider",
-        "tests/worker/solver",
+        "tests/adaptive_ges/solver",
     ]
     checked = subprocess.run(
         command,
@@ -44,22 +44,22 @@ def test_reference_counting_is_really_off():
 
 
 def test_the_cache_follows_kernel_sources_and_survives_an_unwritable_folder(tmp_path):
-    shutil.copytree(ROOT / "worker/solver", solver := tmp_path / "solver")
+    shutil.copytree(ROOT / "adaptive_ges", tmp_path / "adaptive_ges")
+    source = tmp_path / "adaptive_ges/solver/data/rng.py"
 
     def folder(root):
-        script = "import kernel; print(kernel.cache_folder())"
+        script = "from adaptive_ges.solver import kernel; print(kernel.cache_folder())"
         environment = os.environ | {
             "GES_CACHE_DIR": str(root),
             "TMPDIR": str(tmp_path),
-            "PYTHONPATH": str(solver),
         }
         return subprocess.check_output(
-            [sys.executable, "-c", script], env=environment, text=True
+            [sys.executable, "-c", script], env=environment, text=True, cwd=tmp_path
         ).strip()
 
     before = folder(tmp_path / "cache")
     assert folder(tmp_path / "cache") == before
-    with (solver / "rng.py").open("a") as source:
-        source.write("# changed\n")
+    with source.open("a") as file:
+        file.write("# changed\n")
     assert folder(tmp_path / "cache") != before
-    assert os.access(folder(solver / "rng.py" / "impossible"), os.W_OK)
+    assert os.access(folder(source / "impossible"), os.W_OK)

@@ -9,9 +9,7 @@ import zipfile
 
 import pytest
 
-import common
-import worker
-from common import read_solution
+from adaptive_ges import read_solution
 from common.db.revisions import open_database
 from tests.support.cases import LINE, ONE_ROUTE, parse, stored_sweep
 from tests.support.commands import EXAMPLES, ROOT, orchestrate
@@ -112,11 +110,6 @@ def test_quick_commands_load_no_heavy_library(folder, command):
     assert not loaded & {"numba", "sklearn", "scipy", "numpy", "celery", "alembic"}
 
 
-def test_the_public_names():
-    assert sorted(worker.__all__) == ["classify", "extract_features", "solve"]
-    assert {"read_instance", "read_solution", "write_solution", "check"} <= set(common.__all__)
-
-
 def test_the_python_guide_runs(folder):
     shutil.copytree(EXAMPLES, "examples")
     [code] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
@@ -132,7 +125,7 @@ def test_the_wheel_holds_every_file_of_the_packages(tmp_path):
     )
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         shipped = set(wheel.namelist())
-    packages = "common", "migrations", "orchestrator", "worker"
+    packages = "adaptive_ges", "common", "migrations", "orchestrator", "worker"
     files = [
         path for name in packages for path in (ROOT / name).rglob("*.*") if path.suffix != ".pyc"
     ]

@@ -1,12 +1,12 @@
 import numpy as np
 
-from common.feature_sets import DEFAULT_SET, FEATURES
-from common.variant import VARIANTS
+from adaptive_ges.classifier.knn import NEIGHBOURS
+from adaptive_ges.classifier.model import Example
+from adaptive_ges.features.sets import DEFAULT_SET, FEATURES
+from adaptive_ges.model.variant import VARIANTS
 from orchestrator.experiments.calibration import Outcome, rank_trials
 from orchestrator.experiments.evaluation import Evaluation
 from tests.support.commands import orchestrate
-from worker.classifier.knn import NEIGHBOURS
-from worker.classifier.model import Example
 
 
 def test_the_shipped_model_meets_its_accuracy_targets():

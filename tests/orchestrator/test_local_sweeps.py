@@ -6,12 +6,11 @@ import signal
 
 import pytest
 
-from common import check, read_instance, read_solution
+from adaptive_ges import check, read_instance, read_solution, solve
 from common.db.revisions import open_database
 from tests.support.cases import LINE, parse, queue_sweep
 from tests.support.commands import EXAMPLES, alive, descendants, finish, orchestrate, query, start
 from tests.support.servers import wait_for
-from worker import solve
 
 
 def test_a_sweep_solves_what_it_can_and_reports_the_rest(tmp_path):

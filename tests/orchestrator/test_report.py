@@ -3,8 +3,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+from adaptive_ges.model.generator import generate
 from common.db.revisions import open_database
-from common.generator import generate
 from tests.support.cases import ONE_ROUTE, TWO_ROUTES, line_variant, stored_sweep
 from tests.support.commands import orchestrate
 

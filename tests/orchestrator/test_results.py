@@ -5,7 +5,7 @@ import json
 import pytest
 
 from common.best_known import BestKnown
-from orchestrator.tables import Format, render
+from orchestrator.display.tables import Format, render
 from tests.support.cases import LINE, ONE_ROUTE, TWO_ROUTES, line_variant, parse, stored_sweep
 from tests.support.commands import orchestrate, query
 

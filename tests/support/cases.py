@@ -6,15 +6,15 @@ from itertools import permutations
 
 import numpy as np
 
-from common import Instance, check
-from common.checkpoint import Checkpoint
+from adaptive_ges import Instance, check
+from adaptive_ges.features.sets import FEATURES
+from adaptive_ges.formats.files import parse_instance
+from adaptive_ges.model.solution import TracePoint
+from adaptive_ges.model.variant import Prediction
+from adaptive_ges.solver.checkpoint import Checkpoint
+from adaptive_ges.solver.options import SearchOptions
 from common.db import instances, leases, sweeps
 from common.db.schema import Kind, State
-from common.feature_sets import FEATURES
-from common.formats.files import parse_instance
-from common.search_options import SearchOptions
-from common.solution import TracePoint
-from common.variant import Prediction
 
 # Two requests on a line. One vehicle serves 1 2 3 4 in a distance of 80; two need 40 + 80.
 LINE = """\
@@ -24,6 +24,17 @@ LINE = """\
 2	20	0	-6	0	60	5	1	0
 3	30	0	7	0	100	5	0	4
 4	40	0	-7	70	150	5	3	0
+"""
+# By enumeration, one vehicle serves them in 121.37.
+THREE_REQUESTS = """\
+3 10 1
+0 20 20 0 0 240 0 0 0
+1 26 28 4 0 60 3 0 2
+2 38 23 -4 20 110 3 1 0
+3 11 32 7 10 90 2 0 4
+4 5 14 -7 40 150 2 3 0
+5 29 8 3 30 130 4 0 6
+6 17 4 -3 60 190 4 5 0
 """
 ONE_ROUTE, TWO_ROUTES = [[1, 2, 3, 4]], [[1, 2], [3, 4]]
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from worker.solver.journal import remember
-from worker.solver.kernel import kernel
-from worker.solver.plan import NOWHERE, UNSERVED, Plan, draft, refresh, reserve
-from worker.solver.problem import Problem, travel
+from adaptive_ges.solver.data.journal import remember
+from adaptive_ges.solver.data.plan import NOWHERE, UNSERVED, Plan, draft, refresh, reserve
+from adaptive_ges.solver.data.problem import Problem, travel
+from adaptive_ges.solver.kernel import kernel
 
 
 class Insertion(NamedTuple):

@@ -1,8 +1,8 @@
 """Undo. A route is copied when it is first changed, so only changed routes are put back."""
 
-from worker.solver.kernel import kernel
-from worker.solver.plan import NOWHERE, UNSERVED, Plan, claim_stops, reserve
-from worker.solver.problem import Problem
+from adaptive_ges.solver.data.plan import NOWHERE, UNSERVED, Plan, claim_stops, reserve
+from adaptive_ges.solver.data.problem import Problem
+from adaptive_ges.solver.kernel import kernel
 
 
 @kernel

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.instance import DEPOT, Floats, Ints
-from worker.solver.kernel import Records, kernel, records
-from worker.solver.problem import Problem, StopIndex, travel
+from adaptive_ges.model.instance import DEPOT, Floats, Ints
+from adaptive_ges.solver.data.problem import Problem, StopIndex, travel
+from adaptive_ges.solver.kernel import Records, kernel, records
 
 UNSERVED = NOWHERE = -1
 MEMO_WIDTH = 256

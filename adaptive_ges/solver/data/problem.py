@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from common.instance import DEPOT, Floats, Instance, Ints, tolerance
-from worker.solver.kernel import Records, kernel, records
+from adaptive_ges.model.instance import DEPOT, Floats, Instance, Ints, tolerance
+from adaptive_ges.solver.kernel import Records, kernel, records
 
 NEIGHBOURS = 100
 

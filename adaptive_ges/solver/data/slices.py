@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from worker.solver.kernel import kernel
-from worker.solver.plan import Plan
+from adaptive_ges.solver.data.plan import Plan
+from adaptive_ges.solver.kernel import kernel
 
 SLICE_WORK = 300_000
 """About 10 ms. Work, unlike time, ends a slice at the same point on every machine."""

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.instance import DEPOT, Instance, Ints
-from common.solution import Routes
-from worker.solver.journal import commit
-from worker.solver.kernel import Records, kernel, records
-from worker.solver.plan import (
+from adaptive_ges.model.instance import DEPOT, Instance, Ints
+from adaptive_ges.model.solution import Routes
+from adaptive_ges.solver.data.journal import commit
+from adaptive_ges.solver.data.plan import (
     UNSERVED,
     Plan,
     add_to_pool,
@@ -18,7 +17,8 @@ from worker.solver.plan import (
     relink,
     reserve,
 )
-from worker.solver.problem import Problem
+from adaptive_ges.solver.data.problem import Problem
+from adaptive_ges.solver.kernel import Records, kernel, records
 
 LEAST_IMPROVEMENT = 1e-11
 """Relative. The same routes, added up in another order, must not count as better."""

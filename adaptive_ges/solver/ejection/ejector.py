@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from common.instance import Floats, Ints
-from worker.solver.compatibility import can_share
-from worker.solver.edits import assign, copy_served, drop_released, insert
-from worker.solver.insertion import cheapest_in_route
-from worker.solver.kernel import kernel
-from worker.solver.nearby import list_nearby
-from worker.solver.params import GesParams
-from worker.solver.plan import NOWHERE, UNSERVED, Plan, draft, release
-from worker.solver.problem import Problem, is_pickup
-from worker.solver.rng import Rng, below
+from adaptive_ges.model.instance import Floats, Ints
+from adaptive_ges.solver.data.edits import assign, copy_served, drop_released, insert
+from adaptive_ges.solver.data.plan import NOWHERE, UNSERVED, Plan, draft, release
+from adaptive_ges.solver.data.problem import Problem, is_pickup
+from adaptive_ges.solver.data.rng import Rng, below
+from adaptive_ges.solver.insertion.compatibility import can_share
+from adaptive_ges.solver.insertion.feasible import cheapest_in_route
+from adaptive_ges.solver.insertion.nearby import list_nearby
+from adaptive_ges.solver.kernel import kernel
+from adaptive_ges.solver.params import GesParams
 
 
 class Ejector(NamedTuple):

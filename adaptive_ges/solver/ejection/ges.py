@@ -1,17 +1,17 @@
 """Guided ejection search: empty the pool by insertion, squeezing and ejection."""
 
-from common.variant import Variant
-from worker.solver.ejection import Ejector, insert_by_ejection
-from worker.solver.insertion import insert_at_random
-from worker.solver.journal import commit
-from worker.solver.kernel import kernel
-from worker.solver.params import GesParams
-from worker.solver.perturbation import perturb
-from worker.solver.plan import Plan, add_to_pool, take_from_pool
-from worker.solver.problem import Problem
-from worker.solver.rng import Rng, below
-from worker.solver.slices import Effort, Quota, within
-from worker.solver.squeeze import squeeze
+from adaptive_ges.model.variant import Variant
+from adaptive_ges.solver.data.journal import commit
+from adaptive_ges.solver.data.plan import Plan, add_to_pool, take_from_pool
+from adaptive_ges.solver.data.problem import Problem
+from adaptive_ges.solver.data.rng import Rng, below
+from adaptive_ges.solver.data.slices import Quota, within
+from adaptive_ges.solver.ejection.ejector import Ejector, insert_by_ejection
+from adaptive_ges.solver.ejection.perturbation import perturb
+from adaptive_ges.solver.ejection.squeeze import squeeze
+from adaptive_ges.solver.insertion.feasible import insert_at_random
+from adaptive_ges.solver.kernel import kernel
+from adaptive_ges.solver.params import GesParams
 
 
 @kernel
@@ -23,7 +23,8 @@ def empty_pool(
     variant: Variant,
     params: GesParams,
     quota: Quota,
-) -> Effort:
+) -> tuple[int, int, int]:
+    """Returns the fields of an `Effort`."""
     tally = plan.tally[0]
     iterations, smallest = 0, tally.pooled
     while tally.pooled > 0 and within(quota, plan, iterations):
@@ -39,7 +40,7 @@ def empty_pool(
             perturb(problem, plan, rng, params)
         commit(plan)
         iterations, smallest = iterations + 1, min(smallest, tally.pooled)
-    return Effort(iterations, smallest, int(tally.pooled == 0))
+    return iterations, smallest, int(tally.pooled == 0)
 
 
 @kernel

@@ -4,13 +4,13 @@ Requests and routes are random. Within a route a request takes its cheapest plac
 places would use up the slack that the pool needs.
 """
 
-from worker.solver.edits import draft_without, in_route, insert, remove
-from worker.solver.insertion import cheapest_in_route, in_random_route
-from worker.solver.kernel import kernel
-from worker.solver.params import GesParams
-from worker.solver.plan import NOWHERE, UNSERVED, Plan, draft
-from worker.solver.problem import Problem
-from worker.solver.rng import Rng, below, uniform
+from adaptive_ges.solver.data.edits import draft_without, in_route, insert, remove
+from adaptive_ges.solver.data.plan import NOWHERE, UNSERVED, Plan, draft
+from adaptive_ges.solver.data.problem import Problem
+from adaptive_ges.solver.data.rng import Rng, below, uniform
+from adaptive_ges.solver.insertion.feasible import cheapest_in_route, in_random_route
+from adaptive_ges.solver.kernel import kernel
+from adaptive_ges.solver.params import GesParams
 
 
 @kernel

@@ -2,14 +2,22 @@
 
 import numpy as np
 
-from worker.solver.edits import Insertion, assign, draft_without, in_route, insert, nowhere, remove
-from worker.solver.journal import commit, roll_back, violated_route
-from worker.solver.kernel import kernel
-from worker.solver.nearby import list_nearby
-from worker.solver.plan import NOWHERE, UNSERVED, Plan, draft
-from worker.solver.problem import Problem, is_pickup
-from worker.solver.rng import Rng, below
-from worker.solver.soft_insertion import scan_softly
+from adaptive_ges.solver.data.edits import (
+    Insertion,
+    assign,
+    draft_without,
+    in_route,
+    insert,
+    nowhere,
+    remove,
+)
+from adaptive_ges.solver.data.journal import commit, roll_back, violated_route
+from adaptive_ges.solver.data.plan import NOWHERE, UNSERVED, Plan, draft
+from adaptive_ges.solver.data.problem import Problem, is_pickup
+from adaptive_ges.solver.data.rng import Rng, below
+from adaptive_ges.solver.insertion.nearby import list_nearby
+from adaptive_ges.solver.insertion.penalised import scan_softly
+from adaptive_ges.solver.kernel import kernel
 
 PRICE = 1e6
 """Of a unit of violation: so high that distance only breaks ties."""

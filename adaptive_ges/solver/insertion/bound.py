@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from common.instance import DEPOT, Floats, Ints
-from worker.solver.compatibility import can_share
-from worker.solver.kernel import kernel
-from worker.solver.problem import Problem
+from adaptive_ges.model.instance import DEPOT, Floats, Ints
+from adaptive_ges.solver.data.problem import Problem
+from adaptive_ges.solver.insertion.compatibility import can_share
+from adaptive_ges.solver.kernel import kernel
 
 MOST_REQUESTS = 500
 """A clique among some of the requests is a bound too, and costs the square of them."""

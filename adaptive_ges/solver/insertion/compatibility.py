@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from common.instance import DEPOT
-from worker.solver.kernel import kernel
-from worker.solver.problem import Problem, travel
+from adaptive_ges.model.instance import DEPOT
+from adaptive_ges.solver.data.problem import Problem, travel
+from adaptive_ges.solver.kernel import kernel
 
 
 @kernel

@@ -6,12 +6,12 @@ insertion can be missed, but none that is returned is infeasible.
 
 import numpy as np
 
-from worker.solver.edits import Insertion, insert, nowhere
-from worker.solver.kernel import kernel
-from worker.solver.nearby import list_nearby
-from worker.solver.plan import NOWHERE, Plan, memo_slot
-from worker.solver.problem import Problem, travel
-from worker.solver.rng import Rng, below, uniform
+from adaptive_ges.solver.data.edits import Insertion, insert, nowhere
+from adaptive_ges.solver.data.plan import NOWHERE, Plan, memo_slot
+from adaptive_ges.solver.data.problem import Problem, travel
+from adaptive_ges.solver.data.rng import Rng, below, uniform
+from adaptive_ges.solver.insertion.nearby import list_nearby
+from adaptive_ges.solver.kernel import kernel
 
 AT_RANDOM = -1.0
 

@@ -1,8 +1,8 @@
 """The routes worth trying for a request. A cap on them keeps a move's cost the same at any size."""
 
-from worker.solver.kernel import kernel
-from worker.solver.plan import UNSERVED, Plan
-from worker.solver.problem import Problem
+from adaptive_ges.solver.data.plan import UNSERVED, Plan
+from adaptive_ges.solver.data.problem import Problem
+from adaptive_ges.solver.kernel import kernel
 
 REACH = 128
 """Up to this many routes, the memo rules them out sooner than a list could be made."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from worker.solver.edits import Insertion, nowhere
-from worker.solver.kernel import kernel
-from worker.solver.plan import Plan
-from worker.solver.problem import Problem, travel
+from adaptive_ges.solver.data.edits import Insertion, nowhere
+from adaptive_ges.solver.data.plan import Plan
+from adaptive_ges.solver.data.problem import Problem, travel
+from adaptive_ges.solver.kernel import kernel
 
 
 @kernel

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import LinearConstraint, linprog, milp
 from scipy.sparse import csc_array
 
-from common.instance import Floats, Instance
-from common.solution import Routes
-from worker.solver.route_pool import route_lengths
+from adaptive_ges.model.instance import Floats, Instance
+from adaptive_ges.model.solution import Routes
+from adaptive_ges.solver.recombination.route_pool import route_lengths
 
 CANDIDATES_PER_SECOND = 8000
 """Routes in the linear relaxation, which should take a small part of the time."""

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from common.checker import check
-from common.instance import Instance
-from common.search_options import SearchOptions
-from common.solution import Routes, Solution
-from common.variant import Variant
-from worker.solver.annealing import Climate
-from worker.solver.params import Params
-from worker.solver.partitioning import partition
-from worker.solver.plan import new_plan
-from worker.solver.srex import as_parent, children
-from worker.solver.state import State, new_state
-from worker.solver.tour import load, new_incumbent, offer, to_routes, to_tour
+from adaptive_ges.model.checker import check
+from adaptive_ges.model.instance import Instance
+from adaptive_ges.model.solution import Routes, Solution
+from adaptive_ges.model.variant import Variant
+from adaptive_ges.solver.data.plan import new_plan
+from adaptive_ges.solver.data.tour import load, new_incumbent, offer, to_routes, to_tour
+from adaptive_ges.solver.options import SearchOptions
+from adaptive_ges.solver.params import Params
+from adaptive_ges.solver.recombination.partitioning import partition
+from adaptive_ges.solver.recombination.srex import as_parent, children
+from adaptive_ges.solver.ruin_recreate.annealing import Acceptance
+from adaptive_ges.solver.state import State, new_state
 
 
 class Recombiner:
@@ -59,8 +59,10 @@ class Recombiner:
         if plan.routes.violation[: plan.tally[0].fleet].any():
             return  # Without the triangle inequality, a trimmed route can be late.
         if plan.tally[0].pooled:
-            climate = Climate(params.temperature * leg, params.price * leg, 0.0, False)
-            state.anneal(plan, np.ones(len(state.problem.stops)), params.move, climate, state.best)
+            acceptance = Acceptance(params.temperature * leg, params.price * leg, 0.0, False)
+            state.anneal(
+                plan, np.ones(len(state.problem.stops)), params.move, acceptance, state.best
+            )
         else:
             offer(state.problem, plan, state.best)
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from common.instance import DEPOT, Floats, Instance
-from common.solution import Routes
-from worker.solver.state import State
-from worker.solver.tour import to_routes, tour_of
+from adaptive_ges.model.instance import DEPOT, Floats, Instance
+from adaptive_ges.model.solution import Routes
+from adaptive_ges.solver.data.tour import to_routes, tour_of
+from adaptive_ges.solver.state import State
 
 SAMPLES = 40
 """Of the plan, over the second half of a round. Earlier ones are too hot to be of use."""

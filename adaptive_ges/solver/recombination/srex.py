@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.instance import Floats, Instance, Ints
-from common.solution import Routes
-from worker.solver.route_pool import route_lengths
+from adaptive_ges.model.instance import Floats, Instance, Ints
+from adaptive_ges.model.solution import Routes
+from adaptive_ges.solver.recombination.route_pool import route_lengths
 
 LARGEST_GROUP = 12
 MOST_MISSING = 8

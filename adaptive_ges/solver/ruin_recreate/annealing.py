@@ -7,23 +7,23 @@ get served and the easy ones take turns waiting. Both the fleet and the distance
 import math
 from typing import NamedTuple
 
-from common.instance import Floats
-from worker.solver.journal import commit, distance_saved, roll_back, violated_route
-from worker.solver.kernel import kernel
-from worker.solver.params import MoveParams
-from worker.solver.plan import NOWHERE, Plan
-from worker.solver.problem import Problem
-from worker.solver.recreate import recreate
-from worker.solver.rng import Rng, below, uniform
-from worker.solver.ruin import remove_strings
-from worker.solver.slices import Effort, Quota, within
-from worker.solver.tour import Incumbent, offer
+from adaptive_ges.model.instance import Floats
+from adaptive_ges.solver.data.journal import commit, distance_saved, roll_back, violated_route
+from adaptive_ges.solver.data.plan import NOWHERE, Plan
+from adaptive_ges.solver.data.problem import Problem
+from adaptive_ges.solver.data.rng import Rng, below, uniform
+from adaptive_ges.solver.data.slices import Quota, within
+from adaptive_ges.solver.data.tour import Incumbent, offer
+from adaptive_ges.solver.kernel import kernel
+from adaptive_ges.solver.params import MoveParams
+from adaptive_ges.solver.ruin_recreate.recreate import recreate
+from adaptive_ges.solver.ruin_recreate.ruin import remove_strings
 
 ITERATION_WORK = 40
 """What an iteration costs beside the visits that it looks at."""
 
 
-class Climate(NamedTuple):
+class Acceptance(NamedTuple):
     temperature: float
     price: float
     """Of leaving out a request whose penalty is 1."""
@@ -39,9 +39,10 @@ def anneal(
     penalty: Floats,
     best: Incumbent,
     params: MoveParams,
-    climate: Climate,
+    acceptance: Acceptance,
     quota: Quota,
-) -> Effort:
+) -> tuple[int, int, int]:
+    """Returns the fields of an `Effort`."""
     tally = plan.tally[0]
     iterations, smallest, complete = 0, tally.pooled, 0
     next_offer = tally.work
@@ -50,17 +51,17 @@ def anneal(
         iterations += 1
         tally.work += ITERATION_WORK
         # The threshold is drawn first, so that a hopeless recreate can stop early.
-        allowance = -climate.temperature * math.log(1 - uniform(rng))
+        allowance = -acceptance.temperature * math.log(1 - uniform(rng))
         resting = _pick_retried(plan, rng, params.retried)
         for slot in range(tally.pooled):
-            penalty[plan.pool[slot]] += climate.penalty_step
+            penalty[plan.pool[slot]] += acceptance.penalty_step
             if slot >= resting:
-                allowance += climate.price * penalty[plan.pool[slot]]
+                allowance += acceptance.price * penalty[plan.pool[slot]]
 
         remove_strings(problem, plan, rng, params, _pick_seed(problem, plan, rng, params.focus))
         allowance += distance_saved(plan)
         if violated_route(plan) == NOWHERE and recreate(
-            problem, plan, rng, params, penalty, climate.price, resting, allowance
+            problem, plan, rng, params, penalty, acceptance.price, resting, allowance
         ):
             commit(plan)
             smallest = min(smallest, tally.pooled)
@@ -72,9 +73,9 @@ def anneal(
             roll_back(problem, plan)
 
         complete += tally.pooled == 0
-        if complete and climate.until_complete:
+        if complete and acceptance.until_complete:
             break
-    return Effort(iterations, smallest, complete)
+    return iterations, smallest, complete
 
 
 @kernel

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from common.instance import DEPOT, Floats
-from worker.solver.edits import Insertion, insert
-from worker.solver.insertion import cheapest_insertion
-from worker.solver.journal import commit
-from worker.solver.kernel import kernel
-from worker.solver.params import MoveParams
-from worker.solver.plan import NOWHERE, Plan, add_to_pool, open_route, take_from_pool
-from worker.solver.problem import Problem, travel
-from worker.solver.rng import Rng, below, uniform
+from adaptive_ges.model.instance import DEPOT, Floats
+from adaptive_ges.solver.data.edits import Insertion, insert
+from adaptive_ges.solver.data.journal import commit
+from adaptive_ges.solver.data.plan import NOWHERE, Plan, add_to_pool, open_route, take_from_pool
+from adaptive_ges.solver.data.problem import Problem, travel
+from adaptive_ges.solver.data.rng import Rng, below, uniform
+from adaptive_ges.solver.insertion.feasible import cheapest_insertion
+from adaptive_ges.solver.kernel import kernel
+from adaptive_ges.solver.params import MoveParams
 
 RANDOM, HEAVY, FAR, NEAR, NARROW, EARLY, LATE, DEAR = range(8)
 ORDERS = (RANDOM, RANDOM, RANDOM, RANDOM, HEAVY, FAR, FAR, NEAR, NARROW, NARROW, EARLY, LATE)

@@ -1,11 +1,11 @@
 """Ruin: pool strings of stops from routes that pass near one another (SISR)."""
 
-from worker.solver.edits import drop_released
-from worker.solver.kernel import kernel
-from worker.solver.params import MoveParams
-from worker.solver.plan import UNSERVED, Plan, position_of, release
-from worker.solver.problem import Problem
-from worker.solver.rng import Rng, below, uniform
+from adaptive_ges.solver.data.edits import drop_released
+from adaptive_ges.solver.data.plan import UNSERVED, Plan, position_of, release
+from adaptive_ges.solver.data.problem import Problem
+from adaptive_ges.solver.data.rng import Rng, below, uniform
+from adaptive_ges.solver.kernel import kernel
+from adaptive_ges.solver.params import MoveParams
 
 
 @kernel

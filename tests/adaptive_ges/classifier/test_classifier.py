@@ -4,12 +4,11 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
-from common import InputError, read_instance
-from common.generator import generate
-from common.variant import CLASSES
-from worker import classify, extract_features
-from worker.classifier.knn import Classifier, shipped
-from worker.classifier.model import SHIPPED_MODEL, read_model
+from adaptive_ges import InputError, classify, extract_features, read_instance
+from adaptive_ges.classifier.knn import Classifier, shipped
+from adaptive_ges.classifier.model import SHIPPED_MODEL, read_model
+from adaptive_ges.model.generator import generate
+from adaptive_ges.model.variant import CLASSES
 
 
 def renumbered(instance):

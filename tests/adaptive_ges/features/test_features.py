@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from common.feature_sets import FEATURES, SCALE_FREE
-from common.generator import generate
+from adaptive_ges import extract_features
+from adaptive_ges.features import clustering
+from adaptive_ges.features.geometry import locate, sample
+from adaptive_ges.features.histogram import histogram_features
+from adaptive_ges.features.indices import INDICES, consult
+from adaptive_ges.features.partition import Cloud, Partition
+from adaptive_ges.features.sets import FEATURES, SCALE_FREE
+from adaptive_ges.model.generator import generate
 from tests.support.cases import LINE, parse
-from worker import extract_features
-from worker.features import clustering
-from worker.features.geometry import locate, sample
-from worker.features.histogram import histogram_features
-from worker.features.indices import INDICES, consult
-from worker.features.partition import Cloud, Partition
 
 # Here the reference takes another cluster of the same size for a half of the one that is split.
 MISTAKEN_SPLITS = {("lr101", "complete"): 5, ("lrc101", "ward"): 8}

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from common import InputError, Instance, check, read_instance
+from adaptive_ges import InputError, Instance, check, read_instance
 from tests.support.cases import LINE, ONE_ROUTE, parse
 
 DECIMAL = LINE.replace("1\t10\t0\t6\t0\t50\t5", "1\t10.25\t0\t6.5\t0.5\t50\t5.75").replace(

@@ -2,10 +2,10 @@ import zipfile
 
 import pytest
 
-from common import InputError, read_instance, read_solution, write_solution
+from adaptive_ges import InputError, read_instance, read_solution, write_solution
+from adaptive_ges.formats.sources import Survey
+from adaptive_ges.model import limits
 from common.best_known import read_by_name
-from common.formats import limits
-from common.formats.sources import Survey
 from tests.support.cases import LINE, TWO_ROUTES
 
 CLUTTER = {

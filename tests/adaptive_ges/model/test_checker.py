@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import pytest
 
-from common import check, read_instance, read_solution
+from adaptive_ges import check, read_instance, read_solution
+from adaptive_ges.model.checker import schedules
+from adaptive_ges.model.exact import proven_distance
 from common.best_known import by_fingerprint
-from common.checker import schedules
-from common.exact import proven_distance
 from tests.support.cases import LINE, ONE_ROUTE, TWO_ROUTES, parse
 
 

@@ -1,9 +1,9 @@
 import pytest
 
-from common import InputError, check
-from common.formats import li_lim
-from common.generator import generate
-from common.variant import CLASSES
+from adaptive_ges import InputError, check
+from adaptive_ges.formats import li_lim
+from adaptive_ges.model.generator import generate
+from adaptive_ges.model.variant import CLASSES
 from tests.support.cases import parse
 
 

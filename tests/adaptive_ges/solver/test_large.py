@@ -3,18 +3,17 @@
 import numpy as np
 import pytest
 
-from common import check
-from common.generator import generate
-from common.search_options import SearchOptions
-from common.variant import Variant
+from adaptive_ges import check, solve
+from adaptive_ges.model.generator import generate
+from adaptive_ges.model.variant import Variant
+from adaptive_ges.solver.data.plan import new_plan
+from adaptive_ges.solver.data.problem import new_problem
+from adaptive_ges.solver.data.tour import load, to_tour
+from adaptive_ges.solver.insertion.nearby import REACH, list_nearby
+from adaptive_ges.solver.options import SearchOptions
+from adaptive_ges.solver.params import DEFAULTS, GroupParams
+from adaptive_ges.solver.search import Search
 from tests.support.cases import random_instance
-from worker import solve
-from worker.solver.nearby import REACH, list_nearby
-from worker.solver.params import DEFAULTS, GroupParams
-from worker.solver.plan import new_plan
-from worker.solver.problem import new_problem
-from worker.solver.search import Search
-from worker.solver.tour import load, to_tour
 
 
 def test_neighbours_are_the_nearest_stops_in_order():

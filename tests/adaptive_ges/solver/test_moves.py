@@ -5,21 +5,21 @@ from itertools import combinations, combinations_with_replacement
 import numpy as np
 import pytest
 
-from common import check
-from common.generator import generate
+from adaptive_ges import check
+from adaptive_ges.model.generator import generate
+from adaptive_ges.solver.data.edits import insert, remove
+from adaptive_ges.solver.data.journal import commit, roll_back
+from adaptive_ges.solver.data.plan import NOWHERE, new_plan, take_from_pool
+from adaptive_ges.solver.data.problem import new_problem
+from adaptive_ges.solver.data.rng import new_rng
+from adaptive_ges.solver.data.tour import load, new_tour, store, to_routes, to_tour
+from adaptive_ges.solver.ejection.ejector import insert_by_ejection, new_ejector
+from adaptive_ges.solver.ejection.perturbation import perturb
+from adaptive_ges.solver.ejection.squeeze import least_violating, squeeze
+from adaptive_ges.solver.insertion.feasible import AT_RANDOM, cheapest_insertion, scan_route
+from adaptive_ges.solver.params import GesParams
+from adaptive_ges.solver.ruin_recreate.recreate import construct
 from tests.support.cases import random_instance, route_cost
-from worker.solver.edits import insert, remove
-from worker.solver.ejection import insert_by_ejection, new_ejector
-from worker.solver.insertion import AT_RANDOM, cheapest_insertion, scan_route
-from worker.solver.journal import commit, roll_back
-from worker.solver.params import GesParams
-from worker.solver.perturbation import perturb
-from worker.solver.plan import NOWHERE, new_plan, take_from_pool
-from worker.solver.problem import new_problem
-from worker.solver.recreate import construct
-from worker.solver.rng import new_rng
-from worker.solver.squeeze import least_violating, squeeze
-from worker.solver.tour import load, new_tour, store, to_routes, to_tour
 
 SEEDS = range(60)
 

@@ -3,20 +3,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from common import check
-from common.checkpoint import Bookmark, Checkpoint
-from common.generator import generate
-from common.search_options import SearchOptions, Strategy
-from common.solution import Solution
-from common.variant import Variant
+from adaptive_ges import check, solve
+from adaptive_ges.model.generator import generate
+from adaptive_ges.model.solution import Solution
+from adaptive_ges.model.variant import Variant
+from adaptive_ges.solver.checkpoint import Bookmark, Checkpoint
+from adaptive_ges.solver.options import SearchOptions, Strategy
+from adaptive_ges.solver.params import DEFAULTS
+from adaptive_ges.solver.recombination.partitioning import partition
+from adaptive_ges.solver.recombination.recombiner import Recombiner
+from adaptive_ges.solver.recombination.srex import as_parent, children
+from adaptive_ges.solver.rounds import next_starts, round_limits
+from adaptive_ges.solver.search import Search
 from tests.support.cases import optimum, random_instance
-from worker import solve
-from worker.solver.params import DEFAULTS
-from worker.solver.partitioning import partition
-from worker.solver.recombination import Recombiner
-from worker.solver.rounds import next_starts, round_limits
-from worker.solver.search import Search
-from worker.solver.srex import as_parent, children
 
 SRM = Variant.parse("SRM")
 INSTANCE = generate("r1", 100, 1).instance

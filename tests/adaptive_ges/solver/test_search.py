@@ -3,15 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from common import InputError, check, read_instance, read_solution
-from common.generator import generate
-from common.search_options import SearchOptions, Strategy
-from common.variant import CLASSES, Variant
+from adaptive_ges import InputError, check, read_instance, read_solution, solve
+from adaptive_ges.model.generator import generate
+from adaptive_ges.model.variant import CLASSES, Variant
+from adaptive_ges.solver.data.problem import new_problem
+from adaptive_ges.solver.insertion.bound import fleet_bound
+from adaptive_ges.solver.options import SearchOptions, Strategy
+from adaptive_ges.solver.search import Search
 from tests.support.cases import LINE, optimum, parse, random_instance
-from worker import solve
-from worker.solver.bound import fleet_bound
-from worker.solver.problem import new_problem
-from worker.solver.search import Search
 
 STRATEGIES = ["full", "ges"]
 

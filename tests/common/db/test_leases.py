@@ -2,10 +2,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from common import feature_sets
+from adaptive_ges.features import sets as feature_sets
+from adaptive_ges.model.generator import generate
 from common.db import instances, leases, progress, runs, sweeps
 from common.db.schema import State
-from common.generator import generate
 from tests.support.cases import (
     LINE,
     ONE_ROUTE,

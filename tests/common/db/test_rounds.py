@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from adaptive_ges.model.solution import Solution
 from common.db import instances, leases, progress, runs, sweeps
 from common.db.schema import State
-from common.solution import Solution
 from tests.support.cases import (
     LINE,
     ONE_ROUTE,

@@ -8,11 +8,11 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import text
 
+from adaptive_ges.errors import GesError, InputError
+from adaptive_ges.features.sets import FEATURES
 from common.best_known import BestKnown
 from common.db import revisions, user_query
 from common.db.schema import METADATA, REVISION
-from common.errors import GesError, InputError
-from common.feature_sets import FEATURES
 from tests.support.cases import ONE_ROUTE, TWO_ROUTES, line_variant, stored_sweep
 from tests.support.commands import ROOT, finish, orchestrate, query, start
 
@@ -52,7 +52,7 @@ def test_several_processes_can_create_one_database(location):
 
 
 @pytest.mark.parametrize(
-    ("revision", "advice"), [("9999", "newer.*Install"), ("0000", "older.*db upgrade")]
+    ("revision", "advice"), [("9999", "newer.*Install"), ("0000", "cannot be upgraded")]
 )
 def test_another_releases_schema_is_refused_with_advice(database, revision, advice):
     with database.write() as connection:

@@ -1,0 +1,14 @@
+from .api import solve as solve
+from .classifier.knn import classify as classify
+from .errors import InputError as InputError
+from .features.extract import extract_features as extract_features
+from .formats.files import read_instance as read_instance
+from .formats.files import read_solution as read_solution
+from .formats.files import write_solution as write_solution
+from .model.checker import Verdict as Verdict
+from .model.checker import Violation as Violation
+from .model.checker import check as check
+from .model.instance import Instance as Instance
+from .model.solution import Cost as Cost
+from .model.solution import Progress as Progress
+from .model.solution import Solution as Solution

@@ -1,0 +1,1 @@
+"""Guided ejection search (Nagata & Kobayashi; Nalepa & Blocho)."""

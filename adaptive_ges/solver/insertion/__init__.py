@@ -1,0 +1,1 @@
+"""Judging a move: where a request fits, and at what cost."""

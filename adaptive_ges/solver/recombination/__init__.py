@@ -1,0 +1,1 @@
+"""A better solution out of several."""

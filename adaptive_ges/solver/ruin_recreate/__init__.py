@@ -1,0 +1,1 @@
+"""Ruin and recreate by string removal (SISR: Christiaens & Vanden Berghe)."""

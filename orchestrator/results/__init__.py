@@ -1,0 +1,1 @@
+"""Stored results: summed up, compared and exported."""

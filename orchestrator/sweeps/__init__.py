@@ -1,0 +1,1 @@
+"""Starting a sweep, and seeing it through."""
