@@ -1,7 +1,8 @@
 name: adaptive-ges
 
 x-ges: &ges
-  build: .
+  image: adaptive-ges
+  pull_policy: never # The migrate service builds it, once for all.
   init: true
   environment:
     GES_DATABASE_URL: postgresql://ges:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/ges
@@ -48,6 +49,7 @@ services:
 
   migrate:
     <<: *ges
+    build: .
     command: [orchestrate, db, upgrade]
     depends_on:
       postgres:

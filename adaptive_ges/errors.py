@@ -1,7 +1,12 @@
 """Errors that are the user's to mend, and so are shown without a traceback."""
 
+import warnings
 from collections.abc import Mapping, Sequence
+from contextvars import ContextVar
 from typing import Any
+
+SOURCE = ContextVar[str | None]("source", default=None)
+"""The file that is being read, for warnings to name."""
 
 
 class GesError(Exception):
@@ -42,6 +47,12 @@ class StopError(InputError):
         return InputError(self.cause, source=source)
 
 
+class NoSolutionError(GesError):
+    """The search found no way to serve every request, though none is proved impossible."""
+
+    exit_status = 1
+
+
 class InputWarning(UserWarning):
     """The input was used, in a way that its author should know of."""
 
@@ -57,3 +68,7 @@ class NotDataError(OtherKindOfFileError):
 def spelled(value: float) -> str:
     """A number in a message, with all the digits that its file gave."""
     return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def warn(remark: str, line: int | None = None) -> None:
+    warnings.warn(str(InputError(remark, line=line, source=SOURCE.get())), InputWarning, 2)

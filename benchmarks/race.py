@@ -30,7 +30,6 @@ Row = dict[str, Any]
 ABLATIONS: dict[str, dict[str, float]] = {
     "no-ejection": {"fleet.least_share": 0, "fleet.most_share": 0},
     "no-absence": {"fleet.least_share": 1, "fleet.most_share": 1},
-    "no-time-neighbours": {"time_weight": 0},
     "no-early-stop": {"fleet.patience": 1e9, "fleet.stall_iterations": 1e9},
     "no-leaving-out": {"distance.exploration": 1e-9, "distance.descent": -1},
     "no-exploration": {"distance.exploration": 1e-9, "distance.longest_infeasible": 1500},
@@ -51,7 +50,8 @@ class Job(NamedTuple):
 
 def run(job: Job) -> Row:
     instance = read_instance(job.file)
-    best = best_known.by_fingerprint()[instance.fingerprint]
+    best = best_known.shipped(instance)
+    assert best
     row: Row = {"solver": job.solver, "instance": job.file.stem, "seed": job.seed}
     if job.solver in PEERS:
         data, begun = scale(instance), time.monotonic()

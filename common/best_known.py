@@ -1,4 +1,4 @@
-"""Published best-known values. They attach by fingerprint, or by name on the user's word."""
+"""Published best-known values. They attach by fingerprint, or else by name."""
 
 import csv
 import math
@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from adaptive_ges.formats.files import blaming
 from adaptive_ges.formats.table import read_table
+from adaptive_ges.model.instance import Instance
+from common.db.schema import BY_NAME
 
 SHIPPED = Path(__file__).parent / "data" / "best_known.csv"
 
@@ -20,14 +22,20 @@ class BestKnown(NamedTuple):
     source: str
 
 
+def shipped(instance: Instance, title: str = "") -> BestKnown | None:
+    """Where we lack a published instance's fingerprint, the file's own NAME and size stand in."""
+    known = _shipped()
+    return known.get(instance.fingerprint) or known.get((title, str(instance.stops)))
+
+
 @cache
-def by_fingerprint() -> dict[str, BestKnown]:
+def _shipped() -> dict[object, BestKnown]:
+    known: dict[object, BestKnown] = {}
     with SHIPPED.open(encoding="utf-8") as file:
-        return {
-            row["fingerprint"]: _value(row, f"{row['source']}, {row['as_of']}")
-            for row in csv.DictReader(file)
-            if row["fingerprint"]
-        }
+        for row in csv.DictReader(file):
+            source = f"{row['source']}, {row['as_of']}{'' if row['fingerprint'] else BY_NAME}"
+            known[row["fingerprint"] or (row["instance"], row["stops"])] = _value(row, source)
+    return known
 
 
 def read_by_name(path: Path) -> dict[str, BestKnown]:

@@ -1,5 +1,6 @@
 """The broker. It carries task ids, and only a few at a time: the backlog is in the database."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -21,6 +22,7 @@ WINDOW = 16
 SOCKET_SECONDS = 5
 
 _SCHEMES = ("redis", "rediss", "redis+socket")
+_OVERRIDES = "BROKER_URL BROKER_READ_URL BROKER_WRITE_URL RESULT_BACKEND CONFIG_MODULE LOADER"
 _LOCAL_HOSTS = (None, "localhost", "127.0.0.1", "::1")
 
 
@@ -29,6 +31,10 @@ class BrokerUnavailableError(GesError):
 
 
 def celery_app(settings: Settings) -> Celery:
+    if settings.broker:
+        # Celery would prefer these, meant for some other program, to our settings.
+        for name in _OVERRIDES.split():
+            os.environ.pop(f"CELERY_{name}", None)
     app = Celery("adaptive-ges", set_as_current=False)
     app.conf.update(
         broker_url=settings.broker,

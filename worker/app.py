@@ -1,24 +1,25 @@
 """The Celery application: `celery -A worker.app worker`, set up by the GES_ variables."""
 
 import logging
-import multiprocessing
+import os
+import signal
 import sys
 from contextlib import suppress
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import billiard
 from celery import bootsteps, signals
 from threadpoolctl import threadpool_limits
 
 from adaptive_ges.errors import GesError, InputError
+from adaptive_ges.solver.interrupts import interrupts_held
 from common.db import leases, progress
 from common.db.database import Database
-from common.db.revisions import open_database
+from common.db.revisions import check_revision, open_database
 from common.queue import TASK_NAME, Queue, celery_app, check_pairing
 from common.settings import BROKER_VARIABLE, Settings
-
-if TYPE_CHECKING:
-    from worker.tasks import Performer
+from worker import health
 
 PATROL_SECONDS = 2.0
 
@@ -26,23 +27,23 @@ log = logging.getLogger(__name__)
 settings = Settings.from_environment()
 app = celery_app(settings)
 
-# Shared memory: Celery tells only the main process of a SIGTERM, and the pool must hear of it.
-stopping = multiprocessing.RawValue("b", False)
-
 
 @app.task(name=TASK_NAME, bind=True)
 def perform(task: Any, task_id: int) -> None:
-    _performer(task.request.hostname).perform(task_id)
+    from worker.tasks import Performer
+
+    with interrupts_held() as signals:
+        performer = Performer(task.request.hostname, settings, _pool_queue(), lambda: bool(signals))
+        performer.perform(task_id)
+        if health.in_pool_process():
+            signals.clear()  # The task is handed back, and ending this process is up to the pool.
 
 
 @cache
-def _performer(name: str) -> "Performer":
+def _pool_queue() -> Queue:
     """One for each pool process, made after the fork: connections must not be shared."""
-    from worker.tasks import Performer
-
     threadpool_limits(1)
-    database = Database(settings.database)
-    return Performer(name, settings, database, Queue(settings, database), lambda: stopping.value)
+    return Queue(settings, Database(settings.database))
 
 
 @cache
@@ -63,15 +64,18 @@ def _prepare(instance: Any, **_: Any) -> None:
         print(error, file=sys.__stderr__)
         sys.exit(2)
 
+    if fault := health.own_fault():
+        print(fault, file=sys.__stderr__)
+        sys.exit(2)
     import worker.tasks  # noqa: F401
-    from adaptive_ges.solver.compilation import compile_kernels
-
-    compile_kernels()
 
 
 @signals.worker_shutting_down.connect
 def _hand_back(**_: Any) -> None:
-    stopping.value = True
+    """Celery would wait for running tasks. Told as a scheduler tells them, they stop at once."""
+    for process in billiard.active_children():
+        with suppress(ProcessLookupError):
+            os.kill(process.pid, signal.SIGTERM)
 
 
 @signals.worker_shutdown.connect
@@ -103,13 +107,17 @@ class Patrol(bootsteps.StartStopStep):
     def patrol(self, consumer: Any) -> None:
         queue, name, processes = _main_queue(), consumer.hostname, consumer.pool.num_processes
         try:
+            check_revision(queue.database)
             progress.report_alive(
                 queue.database, name, processes, settings.only_sweep, settings.lease_seconds
             )
             leases.expire(queue.database)
             queue.top_up()
         except GesError as error:
-            log.warning("%s", error)
+            if health.is_fatal(error, settings):
+                health.retire(error)
+            else:
+                log.warning("%s", error)
 
 
 app.steps["consumer"].add(Patrol)

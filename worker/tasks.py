@@ -9,6 +9,7 @@ from functools import lru_cache
 from threading import Event
 
 from adaptive_ges.classifier.knn import Classifier, shipped
+from adaptive_ges.errors import GesError
 from adaptive_ges.features.extract import extract_features
 from adaptive_ges.model.variant import Variant
 from adaptive_ges.solver.rounds import next_starts, round_limits
@@ -19,6 +20,7 @@ from common.db.leases import Lease
 from common.db.schema import Kind, State
 from common.queue import BrokerUnavailableError, Queue
 from common.settings import Settings
+from worker import health
 from worker.heartbeat import heartbeat
 
 log = logging.getLogger(__name__)
@@ -28,13 +30,22 @@ log = logging.getLogger(__name__)
 class Performer:
     name: str
     settings: Settings
-    database: Database
     queue: Queue
     stopping: Callable[[], bool]
 
+    @property
+    def database(self) -> Database:
+        return self.queue.database
+
     def perform(self, task_id: int) -> None:
-        if self.stopping():
-            return
+        try:
+            self._claim_and_perform(task_id)
+        except GesError as error:
+            if not health.is_fatal(error, self.settings):
+                raise
+            health.retire(error)
+
+    def _claim_and_perform(self, task_id: int) -> None:
         seconds = self.settings.lease_seconds
         lease = self._patiently(lambda: leases.claim(self.database, task_id, self.name, seconds))
         if lease is None:
@@ -50,6 +61,10 @@ class Performer:
                 else:
                     self._search(lease, lost)
         except Exception as error:
+            if fault := error if health.is_fatal(error, self.settings) else health.own_fault():
+                health.retire(fault)
+                self._patiently(lease.hand_back)
+                return
             log.exception("Task %d crashed", task_id)
             cause = f"{type(error).__name__}: {error}"
             self._patiently(lambda: lease.crash(cause))
@@ -100,7 +115,11 @@ class Performer:
         self._top_up()
 
     def _patiently(self, action: Callable[[], Value]) -> Value:
-        return patiently(action, log.warning, give_up=self.stopping)
+        return patiently(
+            action,
+            log.warning,
+            lambda error: self.stopping() or health.is_fatal(error, self.settings),
+        )
 
     def _top_up(self) -> None:
         # On failure the worker's main process does it, once broker and database are back.

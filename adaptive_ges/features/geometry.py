@@ -40,7 +40,8 @@ def _embed(instance: Instance) -> Floats:
     by_remoteness = np.lexsort([instance.earliest, instance.travel(DEPOT, stops)])
     chosen = by_remoteness[sample(len(stops), LANDMARKS)]
     there = instance.travel(stops[:, None], chosen)
-    squared = ((there + instance.travel(chosen, stops[:, None])) / 2) ** 2
+    both = (there + instance.travel(chosen, stops[:, None])) / 2
+    squared = np.minimum(both, both.max(where=np.isfinite(both), initial=0)) ** 2  # Closed roads.
 
     among = squared[chosen]
     means = among.mean(axis=0)

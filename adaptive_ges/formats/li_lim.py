@@ -1,35 +1,43 @@
 """Li & Lim's format: `vehicles capacity speed`, then a row per stop."""
 
-from collections.abc import Iterator
-from itertools import dropwhile
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
-from adaptive_ges.errors import InputError
+from adaptive_ges.errors import InputError, spelled
+from adaptive_ges.formats.column_names import named_columns
+from adaptive_ges.formats.keys import pass_over, read_key
+from adaptive_ges.formats.rows import read_rows
 from adaptive_ges.formats.stop_table import COLUMNS, StopTable
 from adaptive_ges.formats.text import Line
 from adaptive_ges.model.instance import Instance
 
 
-def parse(lines: Iterator[Line]) -> Instance:
-    first = next(_skip_titles(lines))
+def parse(head: list[Line], lines: Iterator[Line]) -> StopTable:
+    """`head` ends with the first line of numbers."""
+    first = head[-1]
     columns = "vehicles capacity" if len(first.cells) == 2 else "vehicles capacity speed"
-    vehicles, capacity, *speed = first.numbers(columns)
+    [(_, (vehicles, capacity, *speed))] = read_rows(_without_keys(head), columns)
     if speed not in ([], [0], [1]):
         raise first.error(
-            f"speed {speed[0]:g} is not supported: travel time equals distance. "
+            f"speed {spelled(speed[0])} is not supported: travel time equals distance. "
             "Multiply all times by the speed, and set it to 1."
         )
     table = StopTable(capacity, first.whole(vehicles, "the number of vehicles"))
-    for line in _skip_titles(lines):
-        if not table.stops and len(line.cells) == 7:
-            raise line.error("seven columns, as in Solomon's files: no stop names a partner.")
-        table.add(line, line.numbers(COLUMNS))
+    # The names of the stops' columns may stand above the fleet's line too.
+    headers = [line for line in head[:-1] if "demand" in named_columns(line.text)]
+    for row in read_rows(chain(headers, _without_keys(lines)), COLUMNS):
+        table.add(*row)
     if not table.stops:
         raise InputError("no stops follow. Is the file cut off?", line=first.number)
-    return table.to_instance()
+    return table
 
 
-def _skip_titles(lines: Iterator[Line]) -> Iterator[Line]:
-    return dropwhile(lambda line: not line.is_numeric, lines)
+def _without_keys(lines: Iterable[Line]) -> Iterator[Line]:
+    for line in lines:
+        if entry := read_key(line):
+            pass_over(*entry)
+        else:
+            yield line
 
 
 def render(instance: Instance) -> str:
@@ -43,4 +51,4 @@ def render(instance: Instance) -> str:
         (number, *instance.coordinates[stop], *(c[stop] for c in columns), *partners[stop])
         for stop, number in enumerate(instance.numbers)
     ]
-    return "".join("\t".join(repr(float(v)).removesuffix(".0") for v in r) + "\n" for r in rows)
+    return "".join("\t".join(spelled(v) for v in r) + "\n" for r in rows)

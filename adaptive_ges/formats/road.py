@@ -1,16 +1,22 @@
 """Sartori & Buriol's road instances: latitude, longitude and a matrix of travel times."""
 
+import math
+
 from adaptive_ges.formats.sections import Sections
 from adaptive_ges.formats.stop_table import COLUMNS, StopTable
-from adaptive_ges.model.instance import Instance
 
 
-def parse(sections: Sections) -> Instance:
-    size = sections.count("SIZE")
-    table = StopTable(sections.number("CAPACITY"), geographic=True)
-    for line in sections.section("NODES", size):
-        table.add(line, line.numbers(COLUMNS))
-    table.matrix = sections.matrix("EDGES", size)
+def parse(sections: Sections) -> StopTable:
+    sections.refuse_other_problems(("SIZE", "ROUTE_TIME"), ("NODES", "EDGES"))
+    table = sections.stop_table()
+    table.geographic = True
+    for row in sections.table("NODES", COLUMNS, sections.count("SIZE")):
+        table.add(*row)
+    table.matrix = sections.matrix("EDGES")
     if "EOF" not in sections.headings:  # Or the last number could be half of itself.
         sections.section("EOF")
-    return table.to_instance()
+    if "ROUTE_TIME" in sections.entries and (depot := table.stops.get(table.depot)):
+        # The length of the working day, which published files repeat as the depot's window.
+        closing = depot.earliest + (sections.number("ROUTE_TIME") or math.inf)
+        table.stops[table.depot] = depot._replace(latest=min(depot.latest, closing))
+    return table

@@ -1,19 +1,25 @@
 """The layout that road and VRPLIB files share: `KEY: value` lines, then sections of rows."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from adaptive_ges.errors import InputError
+from adaptive_ges.formats.keys import DESCRIPTIVE, pass_over, read_key
+from adaptive_ges.formats.matrix import MatrixRows
+from adaptive_ges.formats.rows import read_rows
+from adaptive_ges.formats.stop_table import StopTable
 from adaptive_ges.formats.text import Line
 from adaptive_ges.model.instance import Floats
-from adaptive_ges.model.limits import MAX_STOPS, check_stops
+from adaptive_ges.model.limits import check_stops
 
 HEADING = re.compile(r'"?(NODES|EDGES|EOF|\w+_SECTION)[\s:"]*', re.IGNORECASE)
-_ENTRY = re.compile(r'"?([A-Z][\w-]*)[\s,;"]*:[\s,;"]*(.*)', re.IGNORECASE)
 _MATRICES = ("EDGES", "EDGE_WEIGHT_SECTION")
+_SUPPORTED = {
+    "TYPE": ("PDPTW",),
+    "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXACT_2D", "EXPLICIT"),
+    "EDGE_WEIGHT_FORMAT": ("FULL_MATRIX", "FUNCTION"),
+}
 
 
 @dataclass
@@ -22,7 +28,7 @@ class Sections:
     """Each key's line, cut down to the value."""
     headings: dict[str, Line] = field(default_factory=dict)
     rows: dict[str, list[Line]] = field(default_factory=dict)
-    matrix_rows: list[Floats] = field(default_factory=list)
+    matrix_rows: MatrixRows = field(default_factory=MatrixRows)
     last_line: int = 1
 
     def word(self, key: str) -> str:
@@ -38,27 +44,45 @@ class Sections:
         number = self.number(key)
         return self.entries[key].whole(number, key)
 
-    def section(self, name: str, size: int | None = None) -> list[Line]:
+    def section(self, name: str) -> list[Line]:
         if name not in self.rows:
             raise InputError(f"there is no {name}. Is the file cut off?", line=self.last_line)
-        if size is not None and len(self.rows[name]) != size:
-            raise self.headings[name].error(
-                f"{name} has {len(self.rows[name])} rows for {size} stops. Is the file cut off?"
-            )
         return self.rows[name]
 
-    def matrix(self, name: str, size: int) -> Floats:
+    def table(self, name: str, columns: str, size: int) -> list[tuple[Line, list[float]]]:
+        lines = self.section(name)
+        if (found := sum(line.is_numeric for line in lines)) == size:
+            return list(read_rows(lines, columns))
+        list(read_rows(lines[:-1], columns))  # A garbled row is the likelier cause.
+        raise self.headings[name].error(
+            f"{name} has {found} rows for {size} stops. Is the file cut off?"
+        )
+
+    def matrix(self, name: str) -> Floats:
         self.section(name)
-        if (found := sum(map(len, self.matrix_rows))) != size * size or not size:
-            raise self.headings[name].error(
-                f"{name} has {found} values, but {size} stops need {size * size}. "
-                "Is the file cut off?"
-            )
-        return np.concatenate(self.matrix_rows).reshape(size, size)
+        return self.matrix_rows.to_matrix(self.headings[name], name)
+
+    def refuse_other_problems(self, keys: Collection[str], sections: Collection[str]) -> None:
+        """Given those that the format honours. Ignoring others would give wrong results."""
+        for key, choices in _SUPPORTED.items():
+            if key in self.entries and self.word(key) not in choices:
+                raise self.entries[key].error(
+                    f"{key} {self.word(key)[:40]} is not supported. Use {' or '.join(choices)}."
+                )
+        for key, value in self.entries.items():
+            if key not in (*keys, *_SUPPORTED, "CAPACITY", "VEHICLES"):
+                pass_over(key, value)
+        for name, line in self.headings.items():
+            if name not in (*sections, "EOF"):
+                raise line.error(f"{name} is not supported. This format has {', '.join(sections)}.")
+
+    def stop_table(self) -> StopTable:
+        vehicles = self.count("VEHICLES") if "VEHICLES" in self.entries else None
+        return StopTable(self.number("CAPACITY"), vehicles)
 
 
 def read_sections(lines: Iterator[Line]) -> Sections:
-    sections, current, room = Sections(), None, 0
+    sections, current = Sections(), None
     for line in lines:
         sections.last_line = line.number
         if heading := HEADING.fullmatch(line.text):
@@ -66,26 +90,19 @@ def read_sections(lines: Iterator[Line]) -> Sections:
             if current in sections.headings:
                 raise line.error(f"{current} appears twice.")
             sections.headings[current], sections.rows[current] = line, []
-        elif entry := _ENTRY.fullmatch(line.text):
-            key = entry[1].upper()
-            if key in sections.entries and key != "COMMENT":
+        elif entry := read_key(line):
+            key, value = entry
+            first = sections.entries.setdefault(key, value)
+            if first.text != value.text and key not in DESCRIPTIVE:
                 raise line.error(f"{key} appears twice.")
-            sections.entries[key] = Line(
-                line.number, entry[2].replace(",", ".") if ";" in line.text else entry[2]
-            )
             if key in ("SIZE", "DIMENSION"):
                 check_stops(sections.count(key) - 1, line.number)
-                room = sections.count(key) ** 2
+                sections.matrix_rows.size = sections.count(key)
         elif current == "EOF":
             raise line.error("there is more after EOF.")
         elif current in _MATRICES:
-            sections.matrix_rows.append(values := np.array(line.numbers()))
-            if (room := room - len(values)) < 0:
-                raise line.error("the matrix has more values than the stated size allows.")
-            if values.min(initial=0) < 0:
-                raise line.error(f"a travel time is negative: {values.min():g}.")
-        elif current and (sections.rows[current] or line.is_numeric):
-            if len(sections.rows[current]) > MAX_STOPS:
-                check_stops(len(sections.rows[current]), line.number)
+            sections.matrix_rows.add(line)
+        elif current:
+            check_stops(len(sections.rows[current]) - 2, line.number)
             sections.rows[current].append(line)
     return sections

@@ -13,7 +13,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, NamedTuple, TypeVar
 
 from adaptive_ges.errors import InputError, NotDataError, OtherKindOfFileError
-from adaptive_ges.formats.files import blaming, open_checked, parse_instance
+from adaptive_ges.formats.files import blaming, open_checked, parse_document
 from adaptive_ges.model.instance import Instance
 from adaptive_ges.model.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MIB, check_file_size
 
@@ -39,6 +39,7 @@ class Source(NamedTuple):
 class NamedInstance(NamedTuple):
     name: str
     instance: Instance
+    title: str
 
 
 @dataclass
@@ -51,7 +52,7 @@ class Survey:
     def instances(self, paths: Iterable[Path]) -> Iterator[NamedInstance]:
         for source in self.sources(paths):
             try:
-                yield NamedInstance(source.name, source.read(parse_instance))
+                yield NamedInstance(source.name, *source.read(parse_document))
             except InputError as error:
                 self.set_aside(source, error)
 

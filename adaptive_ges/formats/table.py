@@ -8,6 +8,8 @@ from adaptive_ges.errors import InputError
 from adaptive_ges.formats.files import open_checked
 from adaptive_ges.formats.text import Line, read_lines
 
+ALIASES = {"cost": "distance", "name": "instance"}
+
 
 def read_table(path: Path, *required: str) -> Iterator[tuple[Line, dict[str, str]]]:
     """The rows below the first line that names all `required` columns, in any letter case."""
@@ -15,7 +17,10 @@ def read_table(path: Path, *required: str) -> Iterator[tuple[Line, dict[str, str
         lines = read_lines(stream)
         for line in lines:
             separator = max(",;\t", key=line.text.count)
-            columns = [cell.lower() for cell in _split(line, separator)]
+            header = [cell.lower() for cell in _split(line, separator)]
+            columns = [
+                name if ALIASES.get(name, name) in header else ALIASES[name] for name in header
+            ]
             if set(required) <= set(columns):
                 break
         else:
@@ -29,7 +34,7 @@ def read_table(path: Path, *required: str) -> Iterator[tuple[Line, dict[str, str
                 raise line.error(f"{len(cells)} values for {len(columns)} columns.")
             if missing := [column for column in required if not row.get(column)]:
                 raise line.error(f"there is no value for {missing[0]}.")
-            if [cell.lower() for cell in cells] != columns:
+            if [cell.lower() for cell in cells] != header:
                 yield line, row
 
 

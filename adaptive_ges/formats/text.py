@@ -2,11 +2,15 @@
 
 import codecs
 import io
+import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import zip_longest
 from typing import IO, NamedTuple
 
-from adaptive_ges.errors import InputError, NotDataError
+from adaptive_ges.errors import InputError, NotDataError, spelled
+from adaptive_ges.formats.column_names import is_header
 from adaptive_ges.model.limits import MAX_LINE_LENGTH, MAX_MAGNITUDE
 
 MAX_LINES = 400_000
@@ -21,12 +25,20 @@ _BLANKS = " \t\n\x1a\xa0\ufeff"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.IGNORECASE)
 _THOUSANDS = re.compile(r"\b[1-9]\d{0,2},\d{3}\b")
+# In any language, as #N/A, #REF!, #NV and #¡VALOR! are. A column too narrow for its number is ###.
+_ERROR_CELL = re.compile(
+    r"""(\#[¡¿]?[^\W\da-z_][^\sa-z,;]*[!?] | \#N[/.]?[A-Z]\b | \#\w/\w\b | \#GETTING_DATA)
+        (?=[,;\t"]|\ +[-\d\#]|$) | \#{3,}(?=[,;\t]-?\d)""",
+    re.VERBOSE,
+)
 _HTML = re.compile(r"<(!doctype|html|head|body|\?xml)", re.IGNORECASE)
 
 
 class Line(NamedTuple):
     number: int
     text: str
+    raw: str = ""
+    """With the empty cells at its ends."""
 
     @property
     def cells(self) -> list[str]:
@@ -43,28 +55,63 @@ class Line(NamedTuple):
     @property
     def is_numeric(self) -> bool:
         """Whether this is a row of data, perhaps with a typing error, and not a title."""
-        cells = self.cells
+        cells = [cell for cell in self.cells if cell]
         return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells)
 
+    @property
+    def fields(self) -> list[str]:
+        """As `cells`, but two tabs or separators in a row hold an empty one, also at the ends."""
+        text = self.raw.replace('"', "").strip("\n\x1a\ufeff")
+        separator = next((sign for sign in ";\t" if sign in text), ",")
+        return [cell.strip().replace(",", ".") for cell in text.split(separator)]
+
     def numbers(self, columns: str = "") -> list[float]:
-        """The cells as finite numbers: as many as `columns` names, if it names any."""
-        cells = self.cells
-        if columns and len(cells) != len(columns.split()):
+        """The cells as numbers: as many as `columns` names, if it names any.
+
+        All must be finite, but for `latest`, where a blank or a huge number is no deadline.
+        """
+        cells, names = self.cells, columns.split()
+        if len(cells) < len(names) <= len(self.fields) and not any(self.fields[len(names) :]):
+            cells = self.fields[: len(names)]
+        if names and len(cells) != len(names):
             raise self.error(
-                f"expected {len(columns.split())} values ({columns}) but found {len(cells)}. "
+                f"expected {len(names)} values ({columns}) but found {len(cells)}. "
                 "Is the file cut off, or of another kind?"
             )
+        self._refuse_thousands()
+        return [self._number(*pair) for pair in zip_longest(cells, names)]
+
+    def travel_times(self, cells: list[str]) -> list[float]:
+        """A blank or a huge number is no road."""
+        self._refuse_thousands()
+        with suppress(ValueError):  # The quick way, for a million sound values.
+            values = list(map(float, cells))
+            if min(values, default=0) >= 0 and sum(values) <= MAX_MAGNITUDE:
+                return values
+        return [self._number(cell, "travel") for cell in cells]
+
+    def _number(self, cell: str, column: str | None) -> float:
+        unbounded = column in ("latest", "travel")
+        if unbounded and not cell:
+            return math.inf
+        advice = {"latest": " Write inf for no deadline.", "travel": " Write inf for no road."}
+        way_out = advice.get(column or "", "")
+        if not _NUMBER.fullmatch(cell):
+            raise self.error(f"{cell[:40]!r} is not a number.{way_out}")
+        value = float(cell)
+        if unbounded and value > MAX_MAGNITUDE:
+            return math.inf
+        if column == "travel" and value < 0:
+            raise self.error(f"a travel time is negative: {cell[:40]}.{way_out}")
+        if not -MAX_MAGNITUDE <= value <= MAX_MAGNITUDE:
+            raise self.error(
+                f"{cell[:40]} is not a finite number within ±{MAX_MAGNITUDE:g}.{way_out}"
+            )
+        return value
+
+    def _refuse_thousands(self) -> None:
         if "," in self.text and self._spaced and (cell := _THOUSANDS.search(self.text)):
             raise self.error(f"{cell[0]} is ambiguous. Write it with a point, or with no comma.")
-        try:
-            values = list(map(float, cells))
-        except ValueError:
-            wrong = next(cell for cell in cells if not _NUMBER.fullmatch(cell))
-            raise self.error(f"{wrong[:40]!r} is not a number.") from None
-        for text, value in zip(cells, values, strict=True):
-            if not -MAX_MAGNITUDE <= value <= MAX_MAGNITUDE:
-                raise self.error(f"{text[:40]} is not a finite number within ±{MAX_MAGNITUDE:g}.")
-        return values
 
     @property
     def _spaced(self) -> bool:
@@ -72,7 +119,7 @@ class Line(NamedTuple):
 
     def whole(self, value: float, meaning: str) -> int:
         if value < 0 or value != int(value):
-            raise self.error(f"{meaning} must be a whole number, 0 or more, not {value:g}.")
+            raise self.error(f"{meaning} must be a whole number, 0 or more, not {spelled(value)}.")
         return int(value)
 
     def error(self, cause: str) -> InputError:
@@ -96,8 +143,13 @@ def read_lines(stream: IO[bytes]) -> Iterator[Line]:
         content = raw.replace('""', "").lstrip(_BLANKS).rstrip(_BLANKS + ",;")
         if _HTML.match(content):
             raise NotDataError("this is a web page. Did a download fail?", line=number)
-        if content and not content.startswith("#"):
-            yield Line(number, content.replace("\N{MINUS SIGN}", "-"))
+        if cell := _ERROR_CELL.match(content.lstrip('"')):
+            raise InputError(f"{cell[0]} is a spreadsheet's error, not a value.", line=number)
+        if content.startswith("#"):
+            content = header if is_header(header := content.lstrip("# ")) else ""
+        if content:
+            content = content.replace("\N{MINUS SIGN}", "-").replace("\N{INFINITY}", "inf")
+            yield Line(number, content, raw)
 
 
 def _encoding(head: bytes) -> str:

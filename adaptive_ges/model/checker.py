@@ -6,11 +6,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from adaptive_ges.errors import spelled
 from adaptive_ges.model.instance import DEPOT, Instance, tolerance
 from adaptive_ges.model.solution import Cost, Routes
 
 Constraint = Literal[
-    "unknown stop", "coverage", "pairing", "precedence", "time window", "depot closing", "capacity"
+    "unknown stop",
+    "coverage",
+    "pairing",
+    "precedence",
+    "time window",
+    "depot closing",
+    "capacity",
+    "no road",
 ]
 
 
@@ -116,8 +124,11 @@ def _check_pairs(instance: Instance, routes: Routes) -> Iterator[Violation]:
 def _check_schedule(instance: Instance, stops: list[int], label: int) -> Iterator[Violation]:
     for stop, _, start, load in drive(instance, stops):
         number, latest = instance.numbers[stop], instance.latest[stop]
+        if start == math.inf:
+            yield Violation("no road", f"route {label} takes a closed road to stop {number}")
+            return
         if start > latest + tolerance(latest):
-            late = f"{start - latest:.6g} late"
+            late = f"{start - latest:.10g} late"
             if stop == DEPOT:
                 yield Violation("depot closing", f"route {label} returns {late}")
             else:
@@ -125,5 +136,6 @@ def _check_schedule(instance: Instance, stops: list[int], label: int) -> Iterato
         if load > instance.capacity + tolerance(instance.capacity):
             yield Violation(
                 "capacity",
-                f"route {label} leaves stop {number} with {load:g} of {instance.capacity:g}",
+                f"route {label} leaves stop {number} "
+                f"with {spelled(load)} of {spelled(instance.capacity)}",
             )

@@ -1,6 +1,7 @@
 """A second check, in exact arithmetic, for solutions that claim a record."""
 
 import math
+import sys
 from fractions import Fraction
 from itertools import pairwise
 
@@ -43,4 +44,4 @@ def _leg(instance: Instance, origin: int, destination: int) -> Fraction:
 
 
 def _exact(value: float) -> Fraction:
-    return Fraction(repr(float(value)))
+    return Fraction(repr(float(min(value, sys.float_info.max))))  # No limit is infinite.

@@ -61,7 +61,7 @@ def _late(
         for row in np.flatnonzero((start > latest + tolerance(latest) / 4) | np.isinf(start)):
             cause = f"no road leads to {place}"
             if np.isfinite(start[row]):
-                cause = f"{how} it reaches {place} {start[row] - latest[row]:.6g} late"
+                cause = f"{how} it reaches {place} {start[row] - latest[row]:.10g} late"
                 cause += f", which closes at {spelled(latest[row])}"
             pickup, delivery = instance.numbers[[pickups[row], deliveries[row]]]
             reason = f"no vehicle can serve pickup {pickup} and delivery {delivery}: {cause}."

@@ -91,14 +91,16 @@ def _check_stops(instance: "Instance") -> None:
     for stop in np.flatnonzero(instance.earliest > instance.latest):
         closes, opens = spelled(instance.latest[stop]), spelled(instance.earliest[stop])
         cause = f"closes at {closes}, before it opens at {opens}: latest is below earliest"
-        raise StopError({stop: f"stop {numbers[stop]} {cause}."})
+        raise StopError({int(stop): f"stop {numbers[stop]} {cause}."})
     for stop in np.flatnonzero(instance.service < 0):
         cause = f"has a negative service time, {spelled(instance.service[stop])}"
-        raise StopError({stop: f"stop {numbers[stop]} {cause}."})
+        raise StopError({int(stop): f"stop {numbers[stop]} {cause}."})
     if instance.geographic and instance.coordinates is not None:
         for stop in np.flatnonzero((abs(instance.coordinates) > (90, 180)).any(axis=1)):
             place = ", ".join(map(spelled, instance.coordinates[stop]))
-            raise StopError({stop: f"the coordinates {place} are not a latitude and a longitude."})
+            raise StopError(
+                {int(stop): f"the coordinates {place} are not a latitude and a longitude."}
+            )
     if demand[0]:
         raise StopError({0: "the depot cannot have a load: its demand must be 0."})
     for pickup, delivery in zip(

@@ -13,6 +13,9 @@ from adaptive_ges.solver.params import GesParams
 from adaptive_ges.solver.ruin_recreate.annealing import Acceptance
 from adaptive_ges.solver.state import Slices, State
 
+FEWEST_REQUESTS = 25
+"""A smaller instance gets the patience of one with so many."""
+
 
 class Attempt:
     """A try at one vehicle fewer. Both methods work on its plan, each with its own counters."""
@@ -82,7 +85,7 @@ def shrink_fleet(
     if bookmark and bookmark.routes == state.cost.vehicles - 1:
         attempt.reopen(bookmark)
     share, credit = params.least_share, 0.0
-    enough = params.stall_iterations * len(state.problem.requests) ** 2
+    enough = params.stall_iterations * max(len(state.problem.requests), FEWEST_REQUESTS) ** 2
     while state.cost.vehicles > goal:
         if not attempt.smallest_pool:
             attempt.restart(_short_route(state))

@@ -50,7 +50,7 @@ class _Kernel:
         self.function, self.lowered = function, dict[tuple[types.Type, ...], Any]()
         typing = {"key": self, "generic": lambda _, args, kws: self._lower(args).signature}
         self._numba_type_ = types.Function(type(function.__name__, (AbstractTemplate,), typing))
-        numba.extending.lower_builtin(self, types.VarArg(types.Any))(self._emit_call)
+        numba.extending.lower_builtin(self, types.misc.VarArg(types.Any))(self._emit_call)
 
     def __call__(self, *arguments: Any) -> Any:
         if self._entry.overloads:
@@ -91,7 +91,7 @@ class _Kernel:
 
 def _widen(argument: types.Type) -> types.Type:
     """Or a kernel would be compiled again for each constant or integer width passed to it."""
-    plain = types.unliteral(argument)
+    plain = types.misc.unliteral(argument)
     return numba.int64 if isinstance(plain, types.Integer) else plain
 
 

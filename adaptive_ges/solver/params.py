@@ -33,6 +33,16 @@ class MoveParams(NamedTuple):
     """The chance to recreate in order of price."""
     blink: float = 0.01
     """The chance to overlook an insertion."""
+    recheck: float = 0.1
+    recheck_unplaced: float = 0.5
+    """The chance to scan the routes that have changed since they were no good for a request: when
+    it has a place in a ruined route, and when it has none."""
+    tail_exchange: float = 0.1
+    """The chance that two ruined routes swap their tails before the recreate."""
+
+
+GREEDY = MoveParams(blink=0.0, recheck=1.0, recheck_unplaced=1.0)
+"""Overlooks nothing."""
 
 
 class FleetParams(NamedTuple):
@@ -136,8 +146,6 @@ class Params(NamedTuple):
     distance: DistanceParams = DistanceParams()
     groups: GroupParams = GroupParams()
     rounds: RoundParams = RoundParams()
-    time_weight: float = 1.0
-    """How much a gap between two windows counts towards the remoteness of their stops."""
 
 
 DEFAULTS = Params()

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 
 import numpy as np
 
+from adaptive_ges.errors import NoSolutionError
 from adaptive_ges.model.checker import check
 from adaptive_ges.model.instance import Instance
 from adaptive_ges.model.solution import Progress, Result, Routes, TracePoint
@@ -46,7 +47,12 @@ class Search:
         if routes is None and options.strategy == Strategy.GES:
             pairs = np.column_stack([instance.pickups, instance.deliveries])
             routes = instance.numbers[pairs].tolist()  # The paper starts with a route for each.
-        self.state.start_from(to_tour(instance, routes or []))
+            routes = routes if check(instance, routes).feasible else None
+        if not self.state.start_from(to_tour(instance, routes or [])):
+            raise NoSolutionError(
+                "No solution was found. Some requests are late on their own, and the search "
+                "found no way by other stops that serves them all."
+            )
         record(self.trace, self.state.budget.seconds, self.state.cost)
 
     def run(self, progress: Callable[[Progress], object] | None = None) -> Result:

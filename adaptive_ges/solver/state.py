@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+import numpy as np
+
 from adaptive_ges.model.instance import Floats, Instance, Ints
 from adaptive_ges.model.solution import Cost, Result
 from adaptive_ges.model.variant import Variant
@@ -24,10 +26,13 @@ from adaptive_ges.solver.data.tour import (
 from adaptive_ges.solver.ejection.ejector import Ejector
 from adaptive_ges.solver.ejection.ges import empty_pool
 from adaptive_ges.solver.insertion.bound import fleet_bound
-from adaptive_ges.solver.options import SearchOptions
-from adaptive_ges.solver.params import GesParams, MoveParams, Params
+from adaptive_ges.solver.options import MAX_ITERATIONS, SearchOptions
+from adaptive_ges.solver.params import GREEDY, GesParams, MoveParams, Params
 from adaptive_ges.solver.ruin_recreate.annealing import Acceptance, anneal
 from adaptive_ges.solver.ruin_recreate.recreate import construct
+
+COMPLETION_SLICES = 300
+"""Without progress, after which we give up looking for a first solution."""
 
 Slices = Iterator[None]
 """A phase yields after each slice. Its caller ends it when the budget is spent."""
@@ -71,17 +76,34 @@ class State:
         vehicles, distance = self.cost
         return distance / (len(self.problem.stops) - 1 + vehicles) or 1.0
 
-    def start_from(self, tour: Ints) -> None:
-        """Make `tour` the incumbent, after adding greedily whatever requests it lacks."""
+    def start_from(self, tour: Ints, patience: int = COMPLETION_SLICES) -> bool:
+        """Make `tour` the incumbent, with whatever requests it lacks. False if we cannot."""
         plan = new_plan(self.problem)
         load(self.problem, plan, tour)
-        construct(self.problem, plan, self.rng)
+        construct(self.problem, plan, self.rng, GREEDY)
+        if plan.tally[0].pooled and not self._complete(plan, patience):
+            return False
         offer(self.problem, plan, self.best)
+        return True
+
+    def _complete(self, plan: Plan, patience: int) -> bool:
+        """Serve requests that are in time only by way of other stops, whatever the distance."""
+        params, absences = self.params.fleet, np.ones(len(self.problem.stops))
+        leg = float(self.problem.matrix.max(initial=1))
+        acceptance = Acceptance(leg, 3 * leg, params.price_step, True)
+        smallest, stalled = plan.tally[0].pooled, 0
+        while smallest and stalled < patience:
+            parts = self.problem, plan, self.rng, absences, self.best, params.move, acceptance
+            effort = Effort(*anneal(*parts, next_quota(plan, MAX_ITERATIONS)))
+            stalled = 0 if effort.smallest_pool < smallest else stalled + 1
+            smallest = min(smallest, effort.smallest_pool)
+        return not smallest
 
     def fresh(self) -> "State":
         """A new start with its own incumbent, on the same budget."""
         rival = replace(self, best=new_incumbent(self.problem))
-        rival.start_from(new_tour(self.problem))
+        if not rival.start_from(new_tour(self.problem), patience=1):
+            rival.adopt_if_better(self.best)
         return rival
 
     def adopt_if_better(self, rival: Incumbent) -> None:
@@ -120,7 +142,7 @@ def new_state(
 ) -> State:
     """Starts the clock."""
     budget = Budget(options, resume.seconds, resume.iterations) if resume else Budget(options)
-    problem = new_problem(instance, params.time_weight)
+    problem = new_problem(instance)
     return State(
         problem,
         variant,

@@ -19,7 +19,7 @@ class Subproblem:
         self.stops = np.unique(tour)
         """The whole problem's index of each of ours."""
 
-        problem, begun = restricted(whole.problem, self.stops, whole.params.time_weight), whole.used
+        problem, begun = restricted(whole.problem, self.stops), whole.used
         self.whole = whole
         self.state = replace(
             whole,

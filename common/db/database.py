@@ -4,6 +4,7 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
@@ -23,12 +24,39 @@ POSTGRESQL_OPTIONS = {
     "connect_timeout": 5,
     "tcp_user_timeout": 30_000,
     "keepalives_idle": 30,
+    "client_encoding": "utf8",  # Or a SQL_ASCII database answers in bytes.
 }
 IDLE_TRANSACTION_SECONDS = 20
+OLDEST_SQLITE = (3, 25)
+"""The first with window functions."""
+NETWORK_FILE_SYSTEMS = (
+    "nfs",
+    "cifs",
+    "smb",
+    "lustre",
+    "gpfs",
+    "beegfs",
+    "ceph",
+    "9p",
+    "fuse.sshfs",
+)
+
+# By SQLite's error name or PostgreSQL's SQLSTATE.
+_STORAGE_FAULTS = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY", "SQLITE_CANTOPEN", "53100")
+_ADVICE = {
+    "42501": "Have its owner grant this role CREATE, or run `orchestrate db upgrade`.",
+    "3F000": "Have its owner grant this role USAGE and CREATE on a schema.",
+    "25006": "Give the address of a server that takes writes.",
+    "22P05": "Create the database with ENCODING 'UTF8'.",
+}
 
 
 class DatabaseUnavailableError(GesError):
     """The database cannot be reached or used just now. Trying again may help."""
+
+
+class StorageError(DatabaseUnavailableError):
+    """The disk is full, broken or read-only, which seldom passes by itself."""
 
 
 class Now(FunctionElement[float]):
@@ -54,13 +82,21 @@ class Database:
         self.url = _parse(location)
         self.name = redact(location)
         self.path = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
+        if self.path and sqlite3.sqlite_version_info < OLDEST_SQLITE:
+            raise GesError(
+                f"This Python has SQLite {sqlite3.sqlite_version}, but 3.25 or newer is needed. "
+                "Use another Python, or give --db a postgresql:// URL."
+            )
         self.engine = create_engine(
             self.url,
+            # Whoever has waited for a lock must see what its holder wrote, whatever the default.
+            isolation_level=None if self.path else "READ COMMITTED",
             connect_args={"timeout": SQLITE_BUSY_SECONDS} if self.path else {},
             hide_parameters=True,
             **({"pool_pre_ping": not self.path} if pooled else {"poolclass": NullPool}),
         )
-        event.listen(self.engine, "connect", _set_up_sqlite if self.path else _set_up_postgresql)
+        set_up = partial(_set_up_sqlite, self.path) if self.path else _set_up_postgresql
+        event.listen(self.engine, "connect", set_up)
 
     @property
     def location(self) -> str:
@@ -82,19 +118,25 @@ class Database:
                     connection.exec_driver_sql(sqlite_begin)
                 yield connection
         except exc.DBAPIError as error:
+            cause = redact(str(error.orig)).strip().partition("\n")[0]
+            message = f"Cannot use the database {self.name}: {cause}"
+            code = (
+                getattr(error.orig, "sqlite_errorname", getattr(error.orig, "sqlstate", "")) or ""
+            )
+            if code.startswith(_STORAGE_FAULTS):
+                raise StorageError(message) from None
+            if code in _ADVICE:
+                raise GesError(f"{message}. {_ADVICE[code]}") from None
             outage = isinstance(error, exc.OperationalError) or error.connection_invalidated
             if not outage and type(error) is not exc.DatabaseError:
                 raise
-            cause = redact(str(error.orig)).strip().partition("\n")[0]
-            raise DatabaseUnavailableError(
-                f"Cannot use the database {self.name}: {cause}"
-            ) from None
+            raise DatabaseUnavailableError(message) from None
 
 
 def patiently(
     action: Callable[[], Value],
     warn: Callable[[str], None],
-    give_up: Callable[[], bool] = lambda: False,
+    give_up: Callable[[DatabaseUnavailableError], bool] = lambda _: False,
 ) -> Value:
     """Repeat `action` until the database is back, so that an outage loses nothing."""
     warned = False
@@ -102,7 +144,7 @@ def patiently(
         try:
             return action()
         except DatabaseUnavailableError as error:
-            if give_up():
+            if give_up(error):
                 raise
             if not warned:
                 warn(f"{error}. Waiting for it.")
@@ -138,11 +180,21 @@ def _parse(location: str) -> URL:
     raise InputError(f"{redact(location)} is neither an SQLite file nor a postgresql:// URL.")
 
 
-def _set_up_sqlite(connection: sqlite3.Connection, _: object) -> None:
+def _set_up_sqlite(path: Path, connection: sqlite3.Connection, _: object) -> None:
     connection.isolation_level = None  # We begin transactions ourselves.
     connection.execute("PRAGMA foreign_keys = ON")
-    if connection.execute("PRAGMA page_count").fetchone() == (0,):
+    if connection.execute("PRAGMA page_count").fetchone() == (0,) and not is_on_network(path):
         _enable_wal(connection)
+
+
+def is_on_network(path: Path, mounts: Path = Path("/proc/self/mounts")) -> bool:
+    """WAL needs shared memory, which a network share lacks. Only Linux tells us."""
+    table = mounts.read_text(errors="replace").splitlines() if mounts.exists() else []
+    kinds = {
+        Path(place.replace(r"\040", " ")): kind for _, place, kind, *_ in map(str.split, table)
+    }
+    kind = next((kinds[folder] for folder in path.resolve().parents if folder in kinds), "")
+    return kind.startswith(NETWORK_FILE_SYSTEMS)
 
 
 def _enable_wal(connection: sqlite3.Connection) -> None:

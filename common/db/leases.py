@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from packaging.version import Version
 from sqlalchemy import Connection, case, func, or_, select, update
 
 from adaptive_ges.features import sets as feature_sets
@@ -16,11 +17,13 @@ from adaptive_ges.model.variant import Prediction
 from adaptive_ges.solver.checkpoint import Checkpoint
 from common.db import runs
 from common.db.database import Database, Now, put
+from common.db.revisions import NewerReleaseError
 from common.db.rounds import Team
-from common.db.schema import FEATURE_ROWS, TASKS, Kind, State
+from common.db.schema import FEATURE_ROWS, SWEEPS, TASKS, Kind, State
 from common.settings import redact, version
 
 MAX_CRASHES = 3
+"""In a row. Any stored progress forgives the earlier ones."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,11 @@ class Lease:
                 held = update(TASKS).where(self.team.tasks(Kind.RUN))
                 connection.execute(held.values(ready=True, label=chosen.label, variant=variant))
 
+    def hand_back(self) -> None:
+        """For another worker to take, when the fault is not the task's."""
+        with self.database.write() as connection:
+            self._write(connection, state=State.PENDING, offered_at=None)
+
     def crash(self, cause: str) -> None:
         with self.database.write() as connection:
             _crash(connection, self._ours, redact(cause).replace("\0", ""))
@@ -101,9 +109,10 @@ class Lease:
         return ours & (TASKS.c.state == State.RUNNING)
 
     def _enter(self, connection: Connection, state: State, **values: Any) -> bool:
+        values["crashes"] = 0
         if state == State.DONE:
             return self._write(connection, state=state, finished_at=Now(), error=None, **values)
-        return self._write(connection, state=state, sent_at=None, **values)
+        return self._write(connection, state=state, offered_at=None, **values)
 
     def _write(self, connection: Connection, **values: Any) -> bool:
         return connection.execute(update(TASKS).where(self._ours).values(values)).rowcount == 1
@@ -111,14 +120,14 @@ class Lease:
 
 def offer(database: Database, count: int, resend_after: float, sweep_id: int | None) -> list[int]:
     """Mark the next tasks as sent. One that stays unclaimed is offered again: it may be lost."""
-    due = or_(TASKS.c.sent_at.is_(None), TASKS.c.sent_at < Now() - resend_after)
+    due = or_(TASKS.c.offered_at.is_(None), TASKS.c.offered_at < Now() - resend_after)
     query = select(TASKS.c.id).where(TASKS.c.state == State.PENDING, TASKS.c.ready == True, due)  # noqa: E712
     if sweep_id is not None:
         query = query.where(TASKS.c.sweep_id == sweep_id)
     query = query.order_by(TASKS.c.id).limit(count).with_for_update(skip_locked=True)
     with database.write() as connection:
         if ids := list(connection.scalars(query)):
-            connection.execute(update(TASKS).where(TASKS.c.id.in_(ids)).values(sent_at=Now()))
+            connection.execute(update(TASKS).where(TASKS.c.id.in_(ids)).values(offered_at=Now()))
     return ids
 
 
@@ -134,12 +143,22 @@ def claim(database: Database, task_id: int, worker: str, seconds: float) -> Leas
             worker=worker,
             version=version(),
         )
-        .returning(*TASKS.c["attempts", "sweep_id", "instance_id", "kind", "round"])
+    )
+    claimed = select(
+        *TASKS.c["attempts", "sweep_id", "instance_id", "kind", "round"], SWEEPS.c.version
     )
     with database.write() as connection:
-        if not (row := connection.execute(statement).first()):
+        if not connection.execute(statement).rowcount:
             return None
-    return Lease(database, task_id, row.attempts, seconds, *row[1:])
+        row = connection.execute(
+            claimed.join_from(TASKS, SWEEPS).where(TASKS.c.id == task_id)
+        ).one()
+        if Version(row.version) > Version(version()):  # Raising takes the claim back.
+            raise NewerReleaseError(
+                f"adaptive-ges {row.version} queued this sweep, and this worker is {version()}. "
+                "Install a newer adaptive-ges."
+            )
+    return Lease(database, task_id, row.attempts, seconds, *row[1:-1])
 
 
 def expire(database: Database) -> None:
@@ -152,14 +171,12 @@ def expire(database: Database) -> None:
 
 
 def _crash(connection: Connection, which: Any, cause: Any) -> None:
+    ids = list(connection.scalars(select(TASKS.c.id).where(which).with_for_update()))
     state = case((TASKS.c.crashes + 1 >= MAX_CRASHES, State.FAILED), else_=State.PENDING)
-    crashed = connection.execute(
-        update(TASKS)
-        .where(which)
-        .values(state=state, crashes=TASKS.c.crashes + 1, error=cause, sent_at=None)
-        .returning(*TASKS.c["kind", "state", "sweep_id", "instance_id", "round", "error"])
-    )
-    for task in (task for task in crashed.all() if task.state == State.FAILED):
+    values = {"state": state, "crashes": TASKS.c.crashes + 1, "error": cause, "offered_at": None}
+    connection.execute(update(TASKS).where(which).values(values))
+    failed = select(TASKS).where(TASKS.c.id.in_(ids), TASKS.c.state == State.FAILED)
+    for task in connection.execute(failed).all():
         team = Team(task.sweep_id, task.instance_id)
         if task.kind != Kind.RUN:
             unfinished = TASKS.c.state.in_([State.PENDING, State.RUNNING])

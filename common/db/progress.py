@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import delete, func, or_, select
 
 from common.db.database import Database, Now, upsert
-from common.db.schema import TASKS, WORKERS, Kind, State
+from common.db.schema import SOLUTIONS, TASKS, WORKERS, Kind, State
 
 RATE_WINDOW = 200
 """Throughput is taken over this many of the latest runs, so that old pauses fade from it."""
@@ -18,8 +18,8 @@ class Progress(NamedTuple):
     workers: dict[str, int]
     """The processes of each live worker."""
     runs_per_second: float | None
-    rounds_over: int
-    """Summed over the unfinished runs."""
+    seconds_spent: float
+    """By the unfinished runs, as of their checkpoints."""
 
     @property
     def total(self) -> int:
@@ -37,7 +37,7 @@ class Progress(NamedTuple):
         processes = sum(self.workers.values())
         if not self.unfinished or not processes:
             return None if self.unfinished else 0
-        work = max(0, self.unfinished - (self.rounds_over + self.runs[State.RUNNING] / 2) / rounds)
+        work = max(0, self.unfinished - (self.seconds_spent / time_limit if time_limit else 0))
         steady = rounds == 1 and self.runs[State.DONE] > 2 * processes
         if self.runs_per_second and (steady or not time_limit):
             return work / self.runs_per_second
@@ -46,8 +46,9 @@ class Progress(NamedTuple):
 
 def of_sweep(database: Database, sweep_id: int) -> Progress:
     runs = (TASKS.c.sweep_id == sweep_id) & (TASKS.c.kind == Kind.RUN)
-    rounds_over = func.coalesce(func.sum(TASKS.c.round - 1), 0)
-    states = select(TASKS.c.state, func.count(), rounds_over).where(runs).group_by(TASKS.c.state)
+    unfinished = runs & TASKS.c.state.in_([State.PENDING, State.RUNNING])
+    spent = select(func.sum(SOLUTIONS.c.seconds)).join_from(SOLUTIONS, TASKS).where(unfinished)
+    states = select(TASKS.c.state, func.count()).where(runs).group_by(TASKS.c.state)
     finishes = select(TASKS.c.finished_at).where(runs, TASKS.c.state == State.DONE)
     workers = select(WORKERS.c.name, WORKERS.c.concurrency).where(
         WORKERS.c.alive_until > Now(),
@@ -57,12 +58,12 @@ def of_sweep(database: Database, sweep_id: int) -> Progress:
         latest = finishes.order_by(TASKS.c.finished_at.desc()).limit(RATE_WINDOW)
         times = [time or 0.0 for time in connection.scalars(latest)]
         span = times[0] - times[-1] if times else 0
-        tallies = connection.execute(states).all()
+        tallies = list(connection.execute(states))
         return Progress(
-            Counter({state: count for state, count, _ in tallies}),
+            Counter(dict(tallies)),
             dict(list(connection.execute(workers.order_by(WORKERS.c.name)))),
             (len(times) - 1) / span if span else None,
-            sum(over for state, _, over in tallies if state in (State.PENDING, State.RUNNING)),
+            connection.scalar(spent) or 0.0,
         )
 
 

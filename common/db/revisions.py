@@ -1,6 +1,11 @@
 """Creating, checking and upgrading the schema."""
 
+import atexit
+import os
+import shutil
+import tempfile
 from importlib import resources
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, inspect, select, text
@@ -13,6 +18,10 @@ if TYPE_CHECKING:
     from alembic.config import Config
 
 MIGRATION_LOCK = 0x6765_7301
+
+
+class NewerReleaseError(GesError):
+    """A later release wrote this, and we could misread it."""
 
 
 def open_database(location: str, *, create: bool = False, pooled: bool = True) -> Database:
@@ -31,6 +40,19 @@ def open_database(location: str, *, create: bool = False, pooled: bool = True) -
         _refuse_newer(database, revision or "")
         upgrade(database)
     return database
+
+
+def open_for_reading(location: str) -> Database:
+    """SQLite writes beside a file even to read it, so one in a read-only place is copied."""
+    path = Database(location).path
+    if path and path.is_file() and not all(os.access(p, os.W_OK) for p in (path, path.parent)):
+        folder = tempfile.mkdtemp(prefix="ges-")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        for suffix in ("", "-wal", "-journal"):
+            if (file := path.with_name(path.name + suffix)).exists():
+                shutil.copyfile(file, Path(folder, file.name))
+        location = str(Path(folder, path.name))
+    return open_database(location)
 
 
 def upgrade(database: Database) -> None:
@@ -65,6 +87,12 @@ def queue_name(database: Database) -> str:
         return f"ges.{connection.scalar(select(INSTALLATION.c.token))}"
 
 
+def check_revision(database: Database) -> None:
+    """For processes that outlive an upgrade."""
+    with database.read() as connection:
+        _refuse_newer(database, _revision(connection) or "")
+
+
 def _revision(connection: Connection) -> str | None:
     if not inspect(connection).has_table("alembic_version"):
         return None
@@ -74,7 +102,7 @@ def _revision(connection: Connection) -> str | None:
 
 def _refuse_newer(database: Database, revision: str) -> None:
     if revision > REVISION:
-        raise GesError(
+        raise NewerReleaseError(
             f"The schema of {database.name} ({revision}) is newer than this release's "
             f"({REVISION}). Install a newer adaptive-ges."
         )

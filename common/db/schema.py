@@ -23,11 +23,13 @@ from sqlalchemy import (
 
 from adaptive_ges.features.sets import FEATURES
 
-REVISION = "0001"
+REVISION = "0002"
 """The migration that these tables match. Kept here so that checking it needs no Alembic."""
 
 IMPORTED = "imported"
 """The strategy of a sweep that holds another solver's solutions."""
+BY_NAME = ", matched by name"
+"""Ends the source of a best-known value that no fingerprint vouches for."""
 
 
 class State(StrEnum):
@@ -125,7 +127,7 @@ TASKS = Table(
     Column("ready", Boolean, nullable=False),  # False while it waits for other tasks.
     Column("attempts", Integer, nullable=False, server_default="0"),  # Fences off stale writes.
     Column("crashes", Integer, nullable=False, server_default="0"),
-    Column("sent_at", Double),
+    Column("offered_at", Double),
     Column("leased_until", Double),
     Column("finished_at", Double),
     Column("worker", Text),

@@ -126,7 +126,7 @@ def create_imported(
             )
             connection.execute(
                 insert(SOLUTIONS).values(
-                    task_id=connection.scalar(task.returning(TASKS.c.id)),
+                    task_id=connection.execute(task).inserted_primary_key[0],  # type: ignore[index]
                     vehicles=solution.vehicles,
                     distance=solution.distance,
                     routes=json.dumps(solution.routes),
@@ -144,7 +144,9 @@ def _insert_sweep(
         statement = upsert(connection, SWEEPS).values(
             name=candidate, version=version(), created_at=Now(), **columns
         )
-        if sweep_id := connection.scalar(statement.on_conflict_do_nothing().returning(SWEEPS.c.id)):
+        inserted = statement.on_conflict_do_nothing().execution_options(preserve_rowcount=True)
+        if connection.execute(inserted).rowcount:
+            sweep_id = _select(connection, SWEEPS.c.name == candidate)[0].id
             entries = [
                 {"sweep_id": sweep_id, "instance_id": member.instance_id, "name": member.name}
                 for member in set(members)
@@ -200,9 +202,9 @@ def cancel(database: Database, sweep_id: int) -> int:
 def revive(database: Database, sweep_id: int, *, retry_failed: bool) -> int:
     states = (State.CANCELLED, State.FAILED) if retry_failed else (State.CANCELLED,)
     # Pending tasks were perhaps sent to a broker that is gone.
-    _move(database, sweep_id, (State.PENDING,), sent_at=None)
+    _move(database, sweep_id, (State.PENDING,), offered_at=None)
     return _move(
-        database, sweep_id, states, state=State.PENDING, crashes=0, error=None, sent_at=None
+        database, sweep_id, states, state=State.PENDING, crashes=0, error=None, offered_at=None
     )
 
 

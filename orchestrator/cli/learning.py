@@ -35,8 +35,8 @@ def features(
 
     intake = Intake(paths)
     named = list(intake)
-    rows = extract_all([instance for _, instance in named], workers)
-    show([{"instance": name} | row for (name, _), row in zip(named, rows, strict=True)], form)
+    rows = extract_all([instance for _, instance, _ in named], workers)
+    show([{"instance": name} | row for (name, *_), row in zip(named, rows, strict=True)], form)
     raise typer.Exit(intake.failed)
 
 
@@ -56,7 +56,7 @@ def classify(
 
     classifier, intake = Classifier.load(model, variant_table, feature_set), Intake(paths)
     rows = []
-    for name, instance in intake:
+    for name, instance, _ in intake:
         label, confidence, unfamiliar, variant = classifier.classify(instance)
         rows.append(
             {

@@ -5,14 +5,17 @@ import gc
 import io
 import signal
 import sys
-from typing import Annotated
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 
-from adaptive_ges.errors import GesError
+from adaptive_ges.errors import GesError, InputWarning
 from common.settings import redact, version
 from orchestrator.cli import learning, reading, running, single
-from orchestrator.display.terminal import complain
+from orchestrator.display.terminal import complain, remark, remarks
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
 db = typer.Typer(no_args_is_help=True, help="Look after the database.")
@@ -73,8 +76,22 @@ def main() -> None:
 
 
 def run(arguments: list[str]) -> None:
+    remarks.clear()
     try:
-        app(arguments, prog_name="orchestrate")
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = partial(_show_warning, warnings.showwarning)
+            app(arguments, prog_name="orchestrate")
     except GesError as error:
         complain(redact(str(error)))
         sys.exit(error.exit_status)
+    except OSError as error:  # A full disk, most often.
+        complain(redact(f"{error.filename or 'The system says'}: {error.strerror or error}."))
+        sys.exit(GesError.exit_status)
+
+
+def _show_warning(usual: Callable[..., None], message: Warning | str, *details: Any) -> None:
+    if isinstance(message, InputWarning):
+        remark(message)
+    else:
+        usual(message, *details)

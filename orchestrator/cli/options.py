@@ -119,6 +119,6 @@ FeatureSet = Annotated[
 
 
 def open_existing(db: str | None) -> "Database":
-    from common.db.revisions import open_database
+    from common.db.revisions import open_for_reading
 
-    return open_database(Settings.from_environment(db).database)
+    return open_for_reading(Settings.from_environment(db).database)

@@ -11,7 +11,7 @@ from adaptive_ges.errors import InputError
 from common.settings import Settings, version
 from orchestrator.cli import options as opt
 from orchestrator.display.tables import Format, render, show
-from orchestrator.display.terminal import complain, counted, say
+from orchestrator.display.terminal import complain, counted, remark, say
 
 if TYPE_CHECKING:
     from common.db.database import Database
@@ -62,16 +62,19 @@ def print_results(
     found = sweeps.find(database, sweep)
     now = progress.of_sweep(database, found.id)
     rows = by_instance(database, sweep)
+    for line in caveats(found):
+        remark(line)
+    if over := sum(row["over_fleet"] for row in rows):
+        remark(f"More vehicles than the file allows: {counted(over, 'instance')} (over_fleet).")
+    if named := sum(row["matched_by_name"] for row in rows):
+        remark(f"Best-known values matched by name, not by content: {counted(named, 'instance')}.")
+    if missing := [f"{now.runs[s]} {s}" for s in State if s != State.DONE and now.runs[s]]:
+        remark(f"Not all runs are in these results: {', '.join(missing)}.")
     if by == Grouping.INSTANCE:
         show(rows, form, reading_columns(rows))
     else:
         show(summarise(rows, by.value), form)
-    for line in (headline(rows), *caveats(found)):
-        say(line)
-    if over := sum(row["over_fleet"] for row in rows):
-        complain(f"More vehicles than the file allows: {counted(over, 'instance')} (over_fleet).")
-    if missing := [f"{now.runs[s]} {s}" for s in State if s != State.DONE and now.runs[s]]:
-        complain(f"Not all runs are in these results: {', '.join(missing)}.")
+    say(headline(rows))
     return not missing
 
 
@@ -113,9 +116,9 @@ def compare(
 
     database = opt.open_existing(db)
     first, second = sweeps.find(database, a), sweeps.find(database, b)
-    show(compare_sweeps(database, first.name, second.name), form)
     for line in dict.fromkeys(caveats(first) + caveats(second)):
-        say(line)
+        remark(line)
+    show(compare_sweeps(database, first.name, second.name), form)
 
 
 def export(

@@ -15,7 +15,7 @@ from orchestrator.cli import options as opt
 from orchestrator.cli.reading import print_results
 from orchestrator.cluster import worker_process
 from orchestrator.display.tables import Format, show
-from orchestrator.display.terminal import complain, counted, duration, say
+from orchestrator.display.terminal import counted, duration, remark, say
 
 if TYPE_CHECKING:
     from common.db.database import Database
@@ -106,8 +106,9 @@ def cancel(sweep: opt.SweepName = None, db: opt.Db = None, broker: opt.UnusedBro
     Example: `orchestrate cancel first`
     """
     from common.db import sweeps
+    from common.db.revisions import open_database
 
-    database = opt.open_existing(db)
+    database = open_database(Settings.from_environment(db).database)
     found = sweeps.find(database, sweep)
     say(f"Cancelled {counted(sweeps.cancel(database, found.id), 'run')} of {found.name}.")
 
@@ -138,14 +139,15 @@ def status(
         "seconds_left": seconds_left,
         "time_left": duration(seconds_left),
     }
+    if now.unfinished and not now.workers:
+        remark(
+            "No worker is alive. Run `orchestrate resume`, or on a cluster `orchestrate worker`."
+        )
+    _print_failures(database, found.name)
     show([row], form, [column for column in row if column != "seconds_left"])
     for name, processes in now.workers.items():
         say(f"Worker {name}: {counted(processes, 'process', 'processes')}")
-    if now.unfinished and not now.workers:
-        say("No worker is alive. Run `orchestrate resume`, or on a cluster `orchestrate worker`.")
-    if now.runs[State.FAILED]:
-        _print_failures(database, found.name)
-        raise typer.Exit(1)
+    raise typer.Exit(bool(now.runs[State.FAILED]))
 
 
 def worker(concurrency: opt.Processes = None, db: opt.Db = None, broker: opt.Broker = None) -> None:
@@ -179,9 +181,8 @@ def upgrade(db: opt.Db = None, broker: opt.UnusedBroker = None) -> None:
 
 
 def _print_outcome(database: "Database", sweep: str, form: Format) -> bool:
-    complete = print_results(database, sweep, form)
     _print_failures(database, sweep)
-    return complete
+    return print_results(database, sweep, form)
 
 
 def _print_failures(database: "Database", sweep: str) -> None:
@@ -189,9 +190,9 @@ def _print_failures(database: "Database", sweep: str) -> None:
 
     failures = views.failures(database, sweep)
     for run in failures[:FAILURES_SHOWN]:
-        complain(f"{run['instance']}, seed {run['seed']}, failed: {run['error']}")
+        remark(f"{run['instance']}, seed {run['seed']}, failed: {run['error']}")
     if len(failures) > FAILURES_SHOWN:
-        complain(f"{len(failures) - FAILURES_SHOWN} more failures are in run_results.error.")
+        remark(f"{len(failures) - FAILURES_SHOWN} more failures are in run_results.error.")
 
 
 def _settings(db: str | None, broker: str | None, needs_broker: str | None) -> Settings:

@@ -15,7 +15,7 @@ from adaptive_ges.solver.options import SearchOptions, Strategy
 from common.settings import version
 from orchestrator.cli import options as opt
 from orchestrator.display.tables import Format, show
-from orchestrator.display.terminal import announce_compilation, complain, counted, say
+from orchestrator.display.terminal import announce_compilation, counted, remark, say
 
 if TYPE_CHECKING:
     from adaptive_ges.model.instance import Instance
@@ -84,6 +84,7 @@ def solve(
                 break
 
         best = min(results, key=lambda result: result.cost)
+        _flag_fleet(instance, best.vehicles)
         try:
             if output:
                 write_solution(
@@ -93,7 +94,6 @@ def solve(
             show(
                 rows, form, [column for column in rows[0] if column not in ("over_fleet", "routes")]
             )
-        _flag_fleet(instance, best.vehicles)
         if plot:
             from orchestrator.report.plot import plot_solution
 
@@ -109,17 +109,25 @@ def verify(
 
     Example: `orchestrate verify lc101.txt lc101.sol`
     """
-    from adaptive_ges.formats.files import read_instance, read_solution
+    from adaptive_ges.formats.files import interpret_solution, read_instance
     from adaptive_ges.model.checker import check
 
     problem = read_instance(instance)
-    verdict = check(problem, read_solution(solution))
+    routes, numbering = interpret_solution(solution, problem)
+    verdict = check(problem, routes)
+    _flag_fleet(problem, verdict.cost.vehicles)
     row = {"instance": instance.stem, "feasible": verdict.feasible, **verdict.cost._asdict()}
     violations = [str(violation) for violation in verdict.violations]
-    show([row | {"over_fleet": verdict.over_fleet, "violations": violations}], form, list(row))
+    show(
+        [
+            row
+            | {"over_fleet": verdict.over_fleet, "violations": violations, "numbering": numbering}
+        ],
+        form,
+        list(row),
+    )
     if violations and form not in (Format.CSV, Format.JSON):
         print("", *violations, sep="\n")
-    _flag_fleet(problem, verdict.cost.vehicles)
     raise typer.Exit(not verdict.feasible)
 
 
@@ -159,7 +167,7 @@ def _feasible_routes(instance: "Instance", path: Path) -> "Routes":
     from adaptive_ges.formats.files import read_solution
     from adaptive_ges.model.checker import check
 
-    routes = read_solution(path)
+    routes = read_solution(path, instance)
     if violations := check(instance, routes).violations:
         raise InputError(f"the solution is infeasible: {violations[0]}.", source=str(path))
     return routes
@@ -177,4 +185,4 @@ def _check_destinations(output: Path | None, plot: Path | None) -> None:
 
 def _flag_fleet(instance: "Instance", vehicles: int) -> None:
     if instance.vehicles and vehicles > instance.vehicles:
-        complain(f"The solution uses {vehicles} vehicles, but the file allows {instance.vehicles}.")
+        remark(f"The solution uses {vehicles} vehicles, but the file allows {instance.vehicles}.")

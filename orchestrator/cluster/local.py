@@ -1,19 +1,22 @@
 """A broker and real Celery workers on this machine, for the length of one sweep."""
 
+import re
 import signal
 import subprocess
 import tempfile
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from threading import Thread
 
 from adaptive_ges.errors import GesError
 from common.settings import Settings, redact
 from orchestrator.cluster import worker_process
 
-MAX_TEMPORARY_PATH = 60
-"""A Unix socket's whole path must fit in about 100 bytes."""
+USABLE_FOLDER = re.compile(r"[\w./-]{1,60}", re.ASCII)
+"""A socket's path must fit in about 100 bytes, and goes unquoted into Valkey's settings."""
 LOG_LINES = 15
 
 
@@ -26,32 +29,35 @@ class ClusterStoppedError(GesError):
 @contextmanager
 def local_cluster(settings: Settings, processes: int) -> Iterator[Callable[[], None]]:
     """Yields a check that raises if the cluster has died."""
-    too_long = len(tempfile.gettempdir().encode()) > MAX_TEMPORARY_PATH
-    folder = Path(tempfile.mkdtemp(prefix="ges-", dir="/tmp" if too_long else None))  # Mode 0700.
+    parent = None if USABLE_FOLDER.fullmatch(tempfile.gettempdir()) else "/tmp"
+    folder = Path(tempfile.mkdtemp(prefix="ges-", dir=parent))  # Mode 0700.
     socket = folder / "broker.sock"
     settings = replace(settings, broker=f"redis+socket://{socket}")
     worker = worker_process.command(processes, log_level="WARNING", events=False)
-    with tempfile.TemporaryFile("a+", errors="replace") as log:
-        process = subprocess.Popen(
-            [*worker_process.PYTHON, "-m", "orchestrator.cluster.keeper", str(socket), *worker],
-            env=worker_process.environment(settings),
-            stdin=subprocess.PIPE,
-            stdout=log,
-            stderr=log,
-            start_new_session=True,  # Ctrl-C is for us. The keeper stops things in order.
-        )
+    process = subprocess.Popen(
+        [*worker_process.PYTHON, "-m", "orchestrator.cluster.keeper", str(socket), *worker],
+        env=worker_process.environment(settings),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,  # Not a file: the disk may be what is wrong.
+        stderr=subprocess.STDOUT,
+        errors="replace",
+        start_new_session=True,  # Ctrl-C is for us. The keeper stops things in order.
+    )
+    assert process.stdin and process.stdout
+    log = deque[str](maxlen=LOG_LINES)
+    reader = Thread(target=log.extend, args=[process.stdout], daemon=True)
+    reader.start()
 
-        def check() -> None:
-            if process.poll() is not None:
-                log.seek(0)
-                tail = redact("".join(log.readlines()[-LOG_LINES:]))
-                raise ClusterStoppedError(
-                    f"The local workers stopped unexpectedly.\n{tail}".strip()
-                )
+    def check() -> None:
+        if process.poll() is not None:
+            reader.join(1)
+            tail = redact("".join(log.copy()))
+            raise ClusterStoppedError(f"The local workers stopped unexpectedly.\n{tail}".strip())
 
-        try:
-            yield check
-        finally:
-            previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-            process.communicate()
-            signal.signal(signal.SIGINT, previous)
+    try:
+        yield check
+    finally:
+        previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        process.stdin.close()
+        process.wait()
+        signal.signal(signal.SIGINT, previous)

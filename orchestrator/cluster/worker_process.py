@@ -38,4 +38,7 @@ def environment(settings: Settings) -> dict[str, str]:
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Within this process's affinity and its container's CPU quota."""
+    from joblib import cpu_count
+
+    return cpu_count()

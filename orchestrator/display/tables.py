@@ -12,7 +12,7 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from orchestrator.display.terminal import printable
+from orchestrator.display.terminal import printable, remarks
 
 Cells = Sequence[Sequence[Any]]
 
@@ -38,6 +38,8 @@ class Format(StrEnum):
 
 def show(rows: Sequence[Mapping[str, Any]], form: Format, columns: Sequence[str] = ()) -> None:
     """Print rows. `columns` narrows the forms that people read; CSV and JSON have all."""
+    if remarks and form == Format.JSON:
+        rows = [{**row, "warnings": remarks} for row in rows]
     if rows and (not columns or form in (Format.CSV, Format.JSON)):
         columns = list(rows[0])
     print(render(columns, [[row[column] for column in columns] for row in rows], form), end="")

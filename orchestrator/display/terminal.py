@@ -6,6 +6,7 @@ from rich.console import Console
 
 # No markup: names and messages hold users' text.
 console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
+remarks: list[str] = []
 
 
 def say(message: object, style: str | None = None) -> None:
@@ -14,6 +15,12 @@ def say(message: object, style: str | None = None) -> None:
 
 def complain(message: object) -> None:
     say(message, "red")
+
+
+def remark(message: object) -> None:
+    """Say what a reader of the results must know. Results in JSON carry it too."""
+    remarks.append(str(message))
+    say(message, "yellow")
 
 
 def printable(text: str) -> str:

@@ -37,8 +37,8 @@ def make_examples(
     named: Sequence[NamedInstance], labels: Path | None, workers: int | None
 ) -> list[Example]:
     table = _read_labels(labels) if labels else None
-    classes = [_label(name, table) for name, _ in named]
-    instances = [instance for _, instance in named]
+    classes = [_label(name, table) for name, *_ in named]
+    instances = [instance for _, instance, _ in named]
     rows = zip(classes, instances, extract_all(instances, workers), strict=True)
     return [Example(label, instance.stops, features) for label, instance, features in rows]
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from common.db import views
 from common.db.database import Database
+from common.db.schema import BY_NAME
 from common.db.sweeps import SweepInfo
 from common.db.views import Row
 from orchestrator.display.terminal import counted
@@ -29,6 +30,7 @@ def by_instance(database: Database, sweep: str) -> list[Row]:
             "over_fleet": bool(best["over_fleet"]),
             **_spread(runs[best["instance_id"]], best["vehicles"]),
             "run_id": best["run_id"],
+            "matched_by_name": (best["best_known_source"] or "").endswith(BY_NAME),
         }
         for best in labelled(views.sweep_best(database, sweep))
     ]
@@ -172,6 +174,5 @@ def reading_columns(rows: Sequence[Row]) -> list[str]:
         ]
     if any(row["best_known_vehicles"] for row in rows):
         columns += ["best_known_vehicles", "best_known_distance", "distance_gap", "mark"]
-    if any(row["over_fleet"] for row in rows):
-        columns.append("over_fleet")
-    return columns
+    flags = "over_fleet", "matched_by_name"
+    return columns + [flag for flag in flags if any(row[flag] for row in rows)]

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO
 
-from adaptive_ges.errors import InputError
-from adaptive_ges.formats import sintef
+from adaptive_ges.errors import InputError, warn
+from adaptive_ges.formats import solutions
+from adaptive_ges.formats.files import blaming
 from adaptive_ges.formats.sources import Source, Survey
-from adaptive_ges.formats.text import read_lines
+from adaptive_ges.formats.text import Line, read_lines
 from adaptive_ges.model.checker import check
-from adaptive_ges.model.solution import Routes, Solution
+from adaptive_ges.model.solution import Solution
 from common.db import instances
 from common.db.database import Database
 from common.db.sweeps import Member
@@ -38,19 +39,18 @@ def checked_solutions(
             survey.set_aside(source, error)
 
 
-def _parse(stream: IO[bytes]) -> tuple[list[str], Routes] | None:
+def _parse(stream: IO[bytes]) -> tuple[list[str], list[Line]] | None:
     lines = list(read_lines(stream))
-    if not any(sintef.ROUTE.match(line.text) for line in lines):
+    if not solutions.holds_solution(lines):
         return None
-    names = [match[1] for line in lines if (match := _NAME_LINE.fullmatch(line.text))]
-    return names, sintef.parse(lines)
+    return [match[1] for line in lines if (match := _NAME_LINE.fullmatch(line.text))], lines
 
 
 def _match(
     database: Database,
     source: Source,
     headers: list[str],
-    routes: Routes,
+    lines: list[Line],
     known: Mapping[str, Sequence[Member]],
 ) -> tuple[Member, Solution]:
     # SINTEF names files like lc101.10_828.94.txt, and `export` tells twins apart with a tilde.
@@ -67,8 +67,12 @@ def _match(
     fitting, fault = [], ""
     for member in known[name]:
         instance = instances.load(database, member.instance_id)
+        with blaming(source.location):
+            routes, numbering = solutions.interpret(lines, instance)
         verdict = check(instance, routes)
         if verdict.feasible:
+            if numbering != solutions.OWN_NUMBERS:
+                warn(f"{source.location}: read as {numbering}.")
             fitting.append((member, Solution(routes, verdict.cost.distance), instance.fingerprint))
         else:
             fault = f"not feasible for {name}: {verdict.violations[0]}."

@@ -10,7 +10,7 @@ from common import best_known
 from common.db import instances, sweeps
 from common.db.database import Database
 from common.db.sweeps import Member, Recipe, SweepInfo
-from orchestrator.display.terminal import complain, counted, say
+from orchestrator.display.terminal import counted, remark, say
 
 
 class Intake:
@@ -43,19 +43,19 @@ class Intake:
     def store(self, database: Database) -> list[Member]:
         members: dict[Member, None] = {}
         first_names: dict[int, str] = {}
-        for name, instance in self:
-            shipped = best_known.by_fingerprint().get(instance.fingerprint)
+        for name, instance, title in self:
+            shipped = best_known.shipped(instance, title)
             instance_id = instances.store(database, instance, shipped, self.by_name.get(name))
             if (first := first_names.setdefault(instance_id, name)) != name:
                 say(f"{name} is the same instance as {first}. It is solved once, for both names.")
             members[Member(name, instance_id, instance.stops)] = None
         if self.by_name and not any(member.name in self.by_name for member in members):
-            say("The table of best-known values names none of these instances.")
+            remark("The table of best-known values names none of these instances.")
         return list(members)
 
 
 def report(survey: Survey, kind: str) -> None:
     for error in survey.errors:
-        complain(error)
+        remark(error)
     if survey.passed_over:
         say(f"Passed over {counted(survey.passed_over, 'other file')} while looking for {kind}s.")

@@ -10,8 +10,9 @@ from functools import partial
 from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as ProgressBar
 
+from adaptive_ges.errors import GesError
 from common.db import progress
-from common.db.database import Database, patiently
+from common.db.database import Database, StorageError, patiently
 from common.db.progress import Progress
 from common.db.revisions import open_database
 from common.db.schema import State
@@ -71,7 +72,7 @@ def carry_out(
             local = replace(settings, database=database.location, only_sweep=sweep.id)
             with local_cluster(local, processes) as check:
                 _follow(database, sweep, lambda _: check())
-    except (KeyboardInterrupt, ClusterStoppedError):
+    except (KeyboardInterrupt, ClusterStoppedError, StorageError):
         if settings.broker:
             say(f"Detached. The sweep goes on; follow it with: {_resume_command(settings, sweep)}")
         else:
@@ -92,11 +93,15 @@ def _announce(sweep: SweepInfo, state: Progress, processes: int) -> None:
 def _follow(database: Database, sweep: SweepInfo, check: Callable[[Progress], None]) -> None:
     columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}")
     poll, printed_at = partial(progress.of_sweep, database, sweep.id), time.monotonic()
+
+    def give_up(error: GesError) -> bool:
+        return isinstance(error, StorageError)
+
     with ProgressBar(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
         row = bar.add_task("")
-        while (state := patiently(poll, complain)).unfinished:
+        while (state := patiently(poll, complain, give_up)).unfinished:
             check(state)
             finished = state.total - state.unfinished
             left = duration(state.seconds_left(sweep.time_limit, sweep.rounds))

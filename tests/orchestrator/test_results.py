@@ -4,8 +4,11 @@ import json
 
 import pytest
 
-from common.best_known import BestKnown
+from adaptive_ges.solver.options import SearchOptions
+from common.best_known import BestKnown, read_by_name
+from common.db.sweeps import Recipe
 from orchestrator.display.tables import Format, render
+from orchestrator.sweeps.intake import Intake
 from tests.support.cases import LINE, ONE_ROUTE, TWO_ROUTES, line_variant, parse, stored_sweep
 from tests.support.commands import orchestrate, query
 
@@ -143,3 +146,23 @@ def test_users_text_stays_text():
     assert r"a\|b \<i\> \_x\_ lc1_2" in cell("a|b <i> _x_ lc1_2", Format.MARKDOWN)
     assert r"[red]\x1b[2J" in cell("[red]\x1b[2J", Format.TABLE)
     assert json.loads(cell("=1\n", Format.JSON)) == [{"name": "=1\n", "gap": -1.5}]
+
+
+def test_a_road_record_attaches_by_the_files_own_name_and_size(reference, database, tmp_path):
+    text = (reference / "road/bar-n200-1.txt").read_text()
+    # Only the first is a published name without a fingerprint, and of this size.
+    for number, name in enumerate(["bar-n200-2", "bar-n400-2", "bar-n200-1"]):
+        other = text.replace("bar-n200-1", name).replace("CAPACITY: ", f"CAPACITY: {number + 1}")
+        (tmp_path / f"{number}.txt").write_text(other)
+    Intake(sorted(tmp_path.glob("*.txt"))).create_sweep(database, "s", Recipe(SearchOptions()))
+    rows = rows_of(database, "results")
+    assert [(row["matched_by_name"], row["best_known_vehicles"]) for row in rows] == [
+        (True, 22),
+        (False, None),
+        (False, None),
+    ]
+
+
+def test_a_table_of_best_known_values_may_call_the_distance_cost(tmp_path):
+    (table := tmp_path / "bks.csv").write_text("Name;Vehicles;Cost\na;3;12,5\n")
+    assert read_by_name(table)["a"][:2] == (3, 12.5)

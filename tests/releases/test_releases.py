@@ -56,9 +56,9 @@ def contents(location, columns):
 
 def tables(location):
     database = Database(location, pooled=False)
-    return {
-        name: user_query.run(database, f"SELECT * FROM {name}").columns for name in METADATA.tables
-    }
+    found = {n: user_query.run(database, f"SELECT * FROM {n}").columns for n in METADATA.tables}
+    del found["installation"]  # With `sent_at`, the state of a queue that an upgrade leaves behind.
+    return {name: [c for c in columns if c != "sent_at"] for name, columns in found.items()}
 
 
 def test_several_processes_open_it_at_once_and_every_row_stays(stored, interface):

@@ -2,7 +2,7 @@
 
 import io
 from functools import lru_cache
-from itertools import permutations
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -105,23 +105,53 @@ def route_cost(instance, route):
     return distance if aboard == {0} else None
 
 
+def orders_of(pairs):
+    """Every sequence of the pairs' stops in which each pickup comes first."""
+    if not pairs:
+        yield ()
+        return
+    (pickup, delivery), *rest = pairs
+    for order in orders_of(rest):
+        for i, j in combinations_with_replacement(range(len(order) + 1), 2):
+            yield (*order[:i], pickup, *order[i:j], delivery, *order[j:])
+
+
 def optimum(instance):
     """By brute force: every order of every subset of requests, then every partition."""
     pairs = list(zip(instance.pickups.tolist(), instance.deliveries.tolist(), strict=True))
-    best = {0: (0, 0.0)}
-    alone = {}
+    best, alone = {0: (0, 0.0)}, {}
     for subset in range(1, 2 ** len(pairs)):
         chosen = [pair for bit, pair in enumerate(pairs) if subset >> bit & 1]
-        orders = permutations([stop for pair in chosen for stop in pair])
-        costs = [route_cost(instance, order) for order in orders]
-        if costs := [cost for cost in costs if cost is not None]:
+        costs = [route_cost(instance, order) for order in orders_of(chosen)]
+        if costs := [cost for cost in costs if cost is not None and cost < np.inf]:
             alone[subset] = min(costs)
-        best[subset] = min(
-            (best[subset ^ part][0] + 1, best[subset ^ part][1] + distance)
+        splits = [
+            (rest[0] + 1, rest[1] + distance)
             for part, distance in alone.items()
-            if part & subset == part
-        )
+            if part & subset == part and (rest := best[subset ^ part])
+        ]
+        best[subset] = min(splits, default=None)
     return best[2 ** len(pairs) - 1]
+
+
+def instance_with_shortcuts(seed):
+    """Up to four requests on a matrix with closed roads. It need not have a solution."""
+    rng = np.random.default_rng(seed)
+    stops = 2 * rng.choice([2, 3, 4, 4]) + 1
+    kind = rng.choice(3, (stops, stops), p=[0.6, 0.3, 0.1])
+    matrix = np.choose(
+        kind, [rng.integers(1, 10, kind.shape), rng.integers(30, 70, kind.shape), np.inf]
+    )
+    earliest = np.r_[0, rng.integers(0, 50, stops - 1)]
+    latest = np.where(rng.random(stops) < 0.15, np.inf, earliest + rng.integers(15, 120, stops))
+    latest[0] += 100
+    loads = rng.integers(1, 7, stops // 2)
+    demand, service = (
+        np.r_[0, np.c_[loads, -loads].ravel()],
+        np.r_[0, rng.integers(0, 4, stops - 1)],
+    )
+    ends = range(1, stops, 2), range(2, stops, 2)
+    return Instance(range(stops), demand, earliest, latest, service, *ends, 10, matrix=matrix)
 
 
 def result_of(instance, routes):

@@ -16,7 +16,8 @@ UNSERVED = NOWHERE = -1
 MEMO_WIDTH = 256
 MEMO_STRIDE = MEMO_WIDTH + 8
 """Rows a power of two apart would all compete for the same few cache sets."""
-HASH_FACTOR = 0x5851F42D4C957F2D
+HASH_FACTOR = np.uint64(0x5851F42D4C957F2D)
+"""Unsigned: LLVM may assume that a signed product never overflows."""
 
 VISIT = {
     "stop": StopIndex,
@@ -34,7 +35,7 @@ ROUTE = {
     "distance": float,
     "lateness": float,
     "violation": float,  # Lateness plus overload.
-    "signature": np.int32,  # A hash of the stops in order.
+    "signature": np.uint32,  # A hash of the stops in order.
     "journalled": bool,
 }
 TALLY = {
@@ -78,7 +79,7 @@ def new_plan(problem: Problem) -> Plan:
         journal=records(requests + 1, route=int, **ROUTE),
         journal_visits=records(2 * stops + 2, **VISIT),
         journal_pool=np.zeros(requests, int),
-        memo=records(stops * MEMO_STRIDE, signature=np.int32, floor=np.float32),
+        memo=records(stops * MEMO_STRIDE, signature=np.uint32, floor=np.float32),
         nearby=np.zeros(requests + 1, int),
         last_listed=np.zeros(requests + 1, int),
         scratch=np.zeros(2 * stops + 4),
@@ -110,7 +111,7 @@ def refresh(problem: Problem, plan: Plan, index: int) -> None:
     depot = problem.stops[DEPOT]
     departure, latest_start = depot.earliest + depot.service, depot.latest
     distance = load = overload = late_before = late_after = 0.0
-    signature = 1
+    signature = np.uint64(1)
     visits[0].departure, visits[0].load, visits[0].late_before = departure, load, late_before
     visits[end].latest_start, visits[end].late_after = latest_start, late_after
 
@@ -133,7 +134,7 @@ def refresh(problem: Problem, plan: Plan, index: int) -> None:
         latest_start = max(start, stop.earliest)
         visit.latest_start, visit.late_after = latest_start, late_after
 
-    route.distance, route.signature = distance, (signature * HASH_FACTOR) >> 32
+    route.distance, route.signature = distance, (signature * HASH_FACTOR) >> np.uint64(32)
     route.lateness, route.violation = late_before, late_before + overload
     plan.tally[0].work += end + 8
 

@@ -10,6 +10,8 @@ from adaptive_ges.model.instance import DEPOT, Floats, Instance, Ints, tolerance
 from adaptive_ges.solver.kernel import Records, kernel, records
 
 NEIGHBOURS = 100
+BLIND_SHARE, BLIND_STOPS = 0.4, 12
+"""The share of blind recreates up to so many stops. With more it falls: few succeed."""
 
 StopIndex = np.uint32
 """Unsigned, which spares each look-up a test for negative indices."""
@@ -32,14 +34,17 @@ class Problem(NamedTuple):
     """Empty where travel is Euclidean: a square root is quicker than a cache miss."""
     requests: Ints
     neighbours: NDArray[StopIndex]
-    """For each stop: itself, then the stops nearest to it in space and time."""
+    """For each stop: itself, then the stops nearest to it."""
     capacity: float
+    blind_share: float
+    """Of recreates that place requests untested. Above 0 only if a detour can be a shortcut."""
 
 
-def new_problem(instance: Instance, time_weight: float) -> Problem:
+def new_problem(instance: Instance) -> Problem:
     stops = records(instance.stops + 1, **STOP)
+    latest = np.minimum(instance.latest, horizon := _horizon(instance))
     # Half the checker's tolerance: exact ties pass, and our own rounding stays inside the rest.
-    stops.latest = instance.latest + tolerance(instance.latest) / 2
+    stops.latest = latest + tolerance(latest) / 2
     stops.earliest, stops.service = instance.earliest, instance.service
     stops.demand = instance.demand
     stops.partner[instance.pickups] = instance.deliveries
@@ -53,12 +58,35 @@ def new_problem(instance: Instance, time_weight: float) -> Problem:
     else:
         matrix = np.array(instance.matrix, dtype=float, order="C")
         matrix[DEPOT, DEPOT] = 0.0  # An unused vehicle costs nothing.
+        matrix[np.isinf(matrix)] = 2 * (horizon - instance.earliest.min())  # Always too late.
 
     capacity = float(instance.capacity + tolerance(instance.capacity) / 2)
-    return _assemble(stops, matrix, np.array(instance.pickups), capacity, time_weight)
+    return _assemble(stops, matrix, np.array(instance.pickups), capacity)
 
 
-def restricted(problem: Problem, kept: Ints, time_weight: float) -> Problem:
+def _horizon(instance: Instance) -> float:
+    """A time that no route reaches. It stands in for infinity, which would make sums undefined."""
+    if instance.matrix is None:
+        assert instance.coordinates is not None
+        longest = np.ptp(instance.coordinates, axis=0).sum()
+    else:
+        longest = instance.matrix.max(where=np.isfinite(instance.matrix), initial=0)
+    busy = instance.service.sum() + (instance.stops + 1) * longest
+    stated = instance.latest.max(
+        where=np.isfinite(instance.latest), initial=instance.earliest.max()
+    )
+    return float(max(stated, instance.earliest.max() + 2 * busy) + 1)
+
+
+def _has_shortcuts(matrix: Floats) -> bool:
+    """Whether the triangle inequality fails, by way of a sample of the stops."""
+    step = 1 + len(matrix) // 40
+    sample = matrix[::step, ::step].copy()
+    np.fill_diagonal(sample, 0)
+    return bool((sample[:, :, None] + sample < sample[:, None, :] * (1 - 1e-9)).any())
+
+
+def restricted(problem: Problem, kept: Ints) -> Problem:
     """The problem of the stops `kept`: the depot and whole requests, in rising order."""
     stops = problem.stops[kept]
     stops.partner, stops.request = (
@@ -67,29 +95,26 @@ def restricted(problem: Problem, kept: Ints, time_weight: float) -> Problem:
     )
     matrix = problem.matrix[np.ix_(kept, kept)] if len(problem.matrix) else problem.matrix
     requests = np.unique(stops.request[1:]).astype(int)
-    return _assemble(stops, matrix, requests, problem.capacity, time_weight)
+    return _assemble(stops, matrix, requests, problem.capacity)
 
 
-def _assemble(
-    stops: Records, matrix: Floats, requests: Ints, capacity: float, time_weight: float
-) -> Problem:
+def _assemble(stops: Records, matrix: Floats, requests: Ints, capacity: float) -> Problem:
     neighbours = np.zeros((len(stops), min(NEIGHBOURS, len(stops) - 1)), StopIndex)
-    problem = Problem(stops, matrix, requests, neighbours, capacity)
-    find_neighbours(problem, time_weight, np.zeros(neighbours.shape[1]))
+    blind_share = _has_shortcuts(matrix) * BLIND_SHARE * min(1, BLIND_STOPS / len(stops))
+    problem = Problem(stops, matrix, requests, neighbours, capacity, blind_share)
+    find_neighbours(problem, np.zeros(neighbours.shape[1]))
     return problem
 
 
 @kernel
-def find_neighbours(problem: Problem, time_weight: float, remoteness: Floats) -> None:
+def find_neighbours(problem: Problem, remoteness: Floats) -> None:
     """Fill each row of `neighbours` by insertion sort. `remoteness` is room for one row."""
     for stop in range(1, len(problem.stops)):
-        here, row = problem.stops[stop], problem.neighbours[stop]
+        row = problem.neighbours[stop]
         for rank in range(len(row)):
             remoteness[rank] = np.inf
         for other in range(1, len(problem.stops)):
-            there = problem.stops[other]
-            apart = max(there.earliest - here.latest, here.earliest - there.latest, 0.0)
-            remote = -1.0 if other == stop else travel(problem, stop, other) + time_weight * apart
+            remote = -1.0 if other == stop else travel(problem, stop, other)
             rank = len(row) - 1
             if remote >= remoteness[rank]:
                 continue

@@ -12,6 +12,7 @@ from adaptive_ges.solver.data.problem import Problem, travel
 from adaptive_ges.solver.data.rng import Rng, below, uniform
 from adaptive_ges.solver.insertion.nearby import list_nearby
 from adaptive_ges.solver.kernel import kernel
+from adaptive_ges.solver.params import MoveParams
 
 AT_RANDOM = -1.0
 
@@ -101,24 +102,30 @@ def _bound_delivery_detours(
 
 @kernel
 def cheapest_insertion(
-    problem: Problem, plan: Plan, rng: Rng, request: int, bound: float, blink: float
+    problem: Problem, plan: Plan, rng: Rng, request: int, bound: float, params: MoveParams
 ) -> Insertion:
     """The cheapest feasible insertion under `bound`, in a route nearby or just changed.
 
     Routes just changed come first: they have gaps, and so set a tight bound. Most others are as
-    they were when the request last looked, and the memo answers for them.
+    they were when the request last looked, and the memo answers for them. A route that has
+    changed since is seldom much better for it, so the memo is often trusted there too.
     """
-    tally = plan.tally[0]
+    tally, blink = plan.tally[0], params.blink
     best = nowhere(bound)
     for entry in range(tally.journalled):
         place = scan_route(problem, plan, rng, request, plan.journal[entry].route, best.cost, blink)
         if place.route != NOWHERE:
             best = place
+    trusting = uniform(rng) >= (
+        params.recheck_unplaced if best.route == NOWHERE else params.recheck
+    )
     listed = list_nearby(problem, plan, request)
     for slot in range(listed):
         index = plan.nearby[slot]
         route, memo = plan.routes[index], plan.memo[memo_slot(request, index)]
-        if route.journalled | ((memo.signature == route.signature) & (memo.floor >= best.cost)):
+        if route.journalled | (
+            (trusting | (memo.signature == route.signature)) & (memo.floor >= best.cost)
+        ):
             continue
         place = scan_route(problem, plan, rng, request, index, np.inf, 0.0)
         memo.signature, memo.floor = route.signature, place.cost

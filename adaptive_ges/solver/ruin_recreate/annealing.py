@@ -16,8 +16,9 @@ from adaptive_ges.solver.data.slices import Quota, within
 from adaptive_ges.solver.data.tour import Incumbent, offer
 from adaptive_ges.solver.kernel import kernel
 from adaptive_ges.solver.params import MoveParams
-from adaptive_ges.solver.ruin_recreate.recreate import recreate
+from adaptive_ges.solver.ruin_recreate.recreate import recreate, recreate_blindly
 from adaptive_ges.solver.ruin_recreate.ruin import remove_strings
+from adaptive_ges.solver.ruin_recreate.tails import exchange_tails
 
 ITERATION_WORK = 40
 """What an iteration costs beside the visits that it looks at."""
@@ -59,10 +60,17 @@ def anneal(
                 allowance += acceptance.price * penalty[plan.pool[slot]]
 
         remove_strings(problem, plan, rng, params, _pick_seed(problem, plan, rng, params.focus))
-        allowance += distance_saved(plan)
-        if violated_route(plan) == NOWHERE and recreate(
-            problem, plan, rng, params, penalty, acceptance.price, resting, allowance
-        ):
+        if uniform(rng) < params.tail_exchange:
+            exchange_tails(problem, plan)
+        if problem.blind_share and uniform(rng) < problem.blind_share:
+            recreate_blindly(problem, plan, rng, resting)
+            accepted = violated_route(plan) == NOWHERE and allowance + distance_saved(plan) >= 0
+        else:
+            allowance += distance_saved(plan)
+            accepted = violated_route(plan) == NOWHERE and recreate(
+                problem, plan, rng, params, penalty, acceptance.price, resting, allowance
+            )
+        if accepted:
             commit(plan)
             smallest = min(smallest, tally.pooled)
             if tally.pooled == 0 and tally.work >= next_offer:

@@ -8,7 +8,7 @@ from adaptive_ges.solver.data.journal import commit
 from adaptive_ges.solver.data.plan import NOWHERE, Plan, add_to_pool, open_route, take_from_pool
 from adaptive_ges.solver.data.problem import Problem, travel
 from adaptive_ges.solver.data.rng import Rng, below, uniform
-from adaptive_ges.solver.insertion.feasible import cheapest_insertion
+from adaptive_ges.solver.insertion.feasible import cheapest_in_route, cheapest_insertion
 from adaptive_ges.solver.kernel import kernel
 from adaptive_ges.solver.params import MoveParams
 
@@ -18,15 +18,46 @@ ORDERS = (RANDOM, RANDOM, RANDOM, RANDOM, HEAVY, FAR, FAR, NEAR, NARROW, NARROW,
 
 
 @kernel
-def construct(problem: Problem, plan: Plan, rng: Rng) -> None:
-    """Serve the pool in random order, opening a route for each request that fits nowhere."""
-    while plan.tally[0].pooled:
-        request = take_from_pool(plan, below(rng, plan.tally[0].pooled))
-        place = cheapest_insertion(problem, plan, rng, request, np.inf, 0.0)
+def construct(problem: Problem, plan: Plan, rng: Rng, params: MoveParams) -> None:
+    """Serve the pool in random order, opening a route for each request that fits nowhere.
+
+    One that does not even fit there stays in the pool, and its route empty.
+    """
+    tally, failed = plan.tally[0], 0
+    while tally.pooled > failed:
+        request = take_from_pool(plan, failed + below(rng, tally.pooled - failed))
+        place = cheapest_insertion(problem, plan, rng, request, np.inf, params)
         if place.route == NOWHERE:
-            place = Insertion(0.0, open_route(problem, plan), 0, 0)
-        insert(problem, plan, request, place)
+            place = cheapest_in_route(problem, plan, rng, request, open_route(problem, plan))
+        if place.route == NOWHERE:
+            add_to_pool(plan, request)
+            plan.pool[tally.pooled - 1], plan.pool[failed] = plan.pool[failed], request
+            failed += 1
+        else:
+            insert(problem, plan, request, place)
         commit(plan)
+
+
+@kernel
+def recreate_blindly(problem: Problem, plan: Plan, rng: Rng, first: int) -> None:
+    """Insert the pool from slot `first` on, often at random and with no test.
+
+    Where a detour can be a shortcut, a route may be feasible only once all its stops are in.
+    """
+    tally = plan.tally[0]
+    while tally.pooled > first:
+        request = take_from_pool(plan, first + below(rng, tally.pooled - first))
+        index = below(rng, tally.fleet)
+        if tally.journalled and uniform(rng) < 0.7:
+            index = plan.journal[below(rng, tally.journalled)].route
+        place = cheapest_in_route(problem, plan, rng, request, index)
+        if place.route == NOWHERE or uniform(rng) < 0.7:
+            one, other = (
+                below(rng, plan.routes[index].size + 1),
+                below(rng, plan.routes[index].size + 1),
+            )
+            place = Insertion(0.0, index, min(one, other), max(one, other))
+        insert(problem, plan, request, place)
 
 
 @kernel
@@ -52,7 +83,7 @@ def recreate(
         request = plan.pool[slot]
         cost = price * penalty[request]
         bound = min(cost, allowance)
-        place = cheapest_insertion(problem, plan, rng, request, bound, params.blink)
+        place = cheapest_insertion(problem, plan, rng, request, bound, params)
         if place.route == NOWHERE:
             add_to_pool(plan, request)
         else:

@@ -111,5 +111,7 @@ def test_a_bare_matrix_is_laid_out_as_the_map_that_it_came_from():
 def test_degrees_become_kilometres():
     # At 60° north, two degrees of longitude are as long as one of latitude.
     degrees = np.array([[60.0, 179], [61, 179], [60, -179], [60, 179], [60, 179]])
-    points = locate(replace(parse(LINE), coordinates=degrees, geographic=True))
+    points = locate(
+        replace(parse(LINE), coordinates=degrees, geographic=True, matrix=np.ones((5, 5)))
+    )
     assert np.hypot(*(points[1:3] - points[0]).T) == pytest.approx([111.2, 111.2])

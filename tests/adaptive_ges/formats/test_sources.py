@@ -30,7 +30,7 @@ def write_zip(path, files):
 
 def survey_of(*paths):
     survey = Survey()
-    return [name for name, _ in survey.instances(paths)], survey
+    return [name for name, *_ in survey.instances(paths)], survey
 
 
 @pytest.mark.parametrize("zipped", [False, True])

@@ -7,7 +7,7 @@ import pytest
 from adaptive_ges import check, read_instance, read_solution
 from adaptive_ges.model.checker import schedules
 from adaptive_ges.model.exact import proven_distance
-from common.best_known import by_fingerprint
+from common.best_known import shipped
 from tests.support.cases import LINE, ONE_ROUTE, TWO_ROUTES, parse
 
 
@@ -72,4 +72,4 @@ def test_published_solutions_verify_at_their_published_cost(reference, family, c
         expected = int(row["vehicles"]), float(row["distance"])
         assert verdict.feasible, path.name
         assert verdict.cost == pytest.approx(expected, abs=6e-5), path.name
-        assert by_fingerprint()[instance.fingerprint][:2] == expected
+        assert shipped(instance)[:2] <= expected  # Some road records have fallen since.

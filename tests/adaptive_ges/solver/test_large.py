@@ -18,7 +18,7 @@ from tests.support.cases import random_instance
 
 def test_neighbours_are_the_nearest_stops_in_order():
     instance = random_instance(1, 80, metric=False)
-    neighbours, stops = new_problem(instance, 0.0).neighbours, np.arange(1, 161)
+    neighbours, stops = new_problem(instance).neighbours, np.arange(1, 161)
     for stop in stops:
         others = stops[stops != stop]
         nearest = np.sort(instance.travel(np.full(159, stop), others))[:99]
@@ -28,7 +28,7 @@ def test_neighbours_are_the_nearest_stops_in_order():
 
 def test_a_large_fleet_is_listed_in_part_and_every_route_gets_a_turn():
     instance = generate("r1", 600, 1).instance
-    problem = new_problem(instance, 1.0)
+    problem = new_problem(instance)
     plan, request, seen = new_plan(problem), int(instance.pickups[0]), set()
     singles = np.column_stack([instance.pickups, instance.deliveries]).tolist()
     load(problem, plan, to_tour(instance, singles))

@@ -17,7 +17,7 @@ from adaptive_ges.solver.ejection.ejector import insert_by_ejection, new_ejector
 from adaptive_ges.solver.ejection.perturbation import perturb
 from adaptive_ges.solver.ejection.squeeze import least_violating, squeeze
 from adaptive_ges.solver.insertion.feasible import AT_RANDOM, cheapest_insertion, scan_route
-from adaptive_ges.solver.params import GesParams
+from adaptive_ges.solver.params import GREEDY, GesParams
 from adaptive_ges.solver.ruin_recreate.recreate import construct
 from tests.support.cases import random_instance, route_cost
 
@@ -29,11 +29,11 @@ class Case:
 
     def __init__(self, seed, instance=None):
         self.instance = instance or random_instance(seed, 12)
-        self.problem, self.rng = new_problem(self.instance, 0.5), new_rng(seed)
+        self.problem, self.rng = new_problem(self.instance), new_rng(seed)
         self.plan = new_plan(self.problem)
         self.parts = self.problem, self.plan, self.rng
         load(self.problem, self.plan, new_tour(self.problem))
-        construct(*self.parts)
+        construct(*self.parts, GREEDY)
         load(self.problem, self.plan, to_tour(self.instance, self.routes[:-1]))
         self.request = int(take_from_pool(self.plan, 0))
 
@@ -90,13 +90,21 @@ def test_the_cheapest_insertion_is_the_cheapest_also_from_the_memo():
             for cost in case.feasible_placements(route).values()
         )
         for _ in range(2):
-            assert cheapest_insertion(*case.parts, case.request, least - 1e-3, 0.0).route == NOWHERE
-            place = cheapest_insertion(*case.parts, case.request, np.inf, 0.0)
+            assert (
+                cheapest_insertion(*case.parts, case.request, least - 1e-3, GREEDY).route == NOWHERE
+            )
+            place = cheapest_insertion(*case.parts, case.request, np.inf, GREEDY)
             assert place.cost == pytest.approx(least)
         before = check(case.instance, case.routes).cost.distance
         insert(case.problem, case.plan, case.request, place)
         assert case.is_feasible()
         assert check(case.instance, case.routes).cost.distance == pytest.approx(before + least)
+
+
+def test_different_routes_have_different_signatures():
+    case = Case(1, generate("r1", 400, 1).instance)
+    fleet = case.plan.tally[0].fleet
+    assert len(set(case.plan.routes.signature[:fleet])) == fleet > 20
 
 
 def test_random_insertion_draws_every_feasible_place_and_no_other():
@@ -178,7 +186,7 @@ def test_perturbation_keeps_routes_feasible_and_can_be_undone(exchange_share, me
 
 def test_route_storage_grows_with_the_stops_alone():
     def size(stops):
-        plan = new_plan(new_problem(generate("r1", stops, 1).instance, 0.5))
+        plan = new_plan(new_problem(generate("r1", stops, 1).instance))
         return sum(array.nbytes for array in plan)
 
     assert size(2000) < 10.5 * size(200)

@@ -20,7 +20,7 @@ def test_small_cases_are_solved_to_optimality_and_the_bound_holds(metric):
     for seed in range(6):
         instance = random_instance(seed, 4, metric=metric)
         vehicles, distance = optimum(instance)
-        assert fleet_bound(new_problem(instance, 0.5)) <= vehicles
+        assert fleet_bound(new_problem(instance)) <= vehicles
         found = solve(instance, iterations=5000, variant="SRM").cost
         if metric:
             assert found == pytest.approx((vehicles, distance))
@@ -50,15 +50,13 @@ def test_the_bound_allows_for_shortcuts_through_other_stops():
         latest=np.full(7, 99.0),
     )
     assert check(instance, [[1, 2, 3, 4, 5, 6]]).feasible
-    assert fleet_bound(new_problem(instance, 0.5)) == 1
+    assert fleet_bound(new_problem(instance)) == 1
 
 
 def test_the_bound_never_passes_a_published_fleet(reference):
     tight = 0
     for path in sorted((reference / "li_lim_best").iterdir())[::7]:
-        bound = fleet_bound(
-            new_problem(read_instance(reference / "li_lim" / f"{path.stem}.txt"), 0.5)
-        )
+        bound = fleet_bound(new_problem(read_instance(reference / "li_lim" / f"{path.stem}.txt")))
         assert bound <= len(read_solution(path))
         tight += bound == len(read_solution(path))
     assert tight

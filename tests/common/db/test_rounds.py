@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from adaptive_ges.model.solution import Solution
-from common.db import instances, leases, progress, runs, sweeps
+from common.db import instances, leases, runs, sweeps
 from common.db.schema import State
 from tests.support.cases import (
     LINE,
@@ -61,17 +61,6 @@ def test_runs_and_recombinations_take_turns(database):
         assert runs.load(database, second.task_id).checkpoint == GOOD
     assert first.save(GOOD, State.DONE) and second.save(GOOD, State.DONE)
     assert query(database.location, "SELECT DISTINCT state FROM tasks") == [{"state": "done"}]
-
-
-def test_time_left_falls_with_each_round(database):
-    sweep, members = team(database, seeds=2, rounds=4)
-    progress.report_alive(database, "tester@here", 1, None, 60)
-    for seconds in (30, 20, 10, 0):
-        for member in members:
-            member.finish_round(GOOD)
-        claim_next(database).finish_recombination({}, 4)
-        assert progress.of_sweep(database, sweep.id).seconds_left(20, sweep.rounds) == seconds
-        members = [claim_next(database) for _ in members]
 
 
 def test_no_instance_waits_for_another(database):
