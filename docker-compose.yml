@@ -77,5 +77,16 @@ services:
     ports:
       - 127.0.0.1:5555:5555
 
+  # Road travel times for `--router http://osrm:5000`. docs/spreadsheets.md says how to prepare a map.
+  osrm:
+    image: ${OSRM_IMAGE:-osrm/osrm-backend}
+    profiles: [osrm]
+    command: [osrm-routed, --max-table-size, "1000", /map/map.osrm]
+    volumes:
+      - ./map:/map
+    ports:
+      - 127.0.0.1:5000:5000
+    restart: unless-stopped
+
 volumes:
   results:

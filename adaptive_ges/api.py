@@ -10,6 +10,8 @@ from adaptive_ges.model.instance import Instance
 from adaptive_ges.model.reasons import refuse_impossible
 from adaptive_ges.model.solution import Progress, Result, Routes
 from adaptive_ges.model.variant import Variant
+from adaptive_ges.settings.choice import Choice, Request
+from adaptive_ges.settings.tunables import to_params
 from adaptive_ges.solver.options import SearchOptions, Strategy
 from adaptive_ges.solver.search import Search
 
@@ -23,21 +25,32 @@ def solve(
     strategy: str = "full",
     variant: str = "auto",
     initial: Routes | None = None,
+    settings: Request = "auto",
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """Search for the fewest vehicles, then the least distance. Never worse than `initial`.
+    """Search for the best solution by the instance's objective. Never worse than `initial`.
 
+    `settings` is a name, a TOML file, or a mapping of what to change from `auto`.
     `progress` is called every few milliseconds, and ends the run by returning True.
     """
     if not isinstance(instance, Instance):
         raise TypeError(
             f"solve takes an Instance, not {type(instance).__name__}. See read_instance."
         )
-    instance = replace(instance)  # Validates again: its arrays may have been written to.
+    if instance.plain:
+        instance = replace(instance)  # Validates again: its arrays may have been written to.
     refuse_impossible(instance)
     options = SearchOptions(Strategy.parse(strategy), time_limit, iterations, seed)
-    if initial is not None and (violations := check(instance, initial).violations):
+    if initial is not None and (
+        violations := check(instance, initial, allow_unserved=not instance.plain).violations
+    ):
         raise InputError(f"the initial solution is infeasible: {violations[0]}.")
     if variant == "auto":
         variant = classify(instance).variant
-    return Search(instance, options, Variant.parse(variant), initial).run(progress)
+    params = to_params(Choice.parse(settings).resolve(instance))
+    return Search(instance, options, Variant.parse(variant), initial, params=params).run(progress)
+
+
+def choose_settings(instance: Instance, settings: Request = "auto") -> dict[str, float]:
+    """The values that `solve` would use."""
+    return Choice.parse(settings).resolve(instance)

@@ -61,6 +61,10 @@ class OtherKindOfFileError(InputError):
     """Not what we are looking for: passed over in a folder, an error when asked for by name."""
 
 
+class IncompleteError(OtherKindOfFileError):
+    """A day that needs an option which was not given. In a folder, that is only a warning."""
+
+
 class NotDataError(OtherKindOfFileError):
     """Empty, binary, a web page or prose: an error too if its suffix promises data."""
 

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from adaptive_ges.formats.files import blaming
+from adaptive_ges.formats.access import blaming
 from adaptive_ges.formats.table import read_table
 from adaptive_ges.model.instance import Instance
 from common.db.schema import BY_NAME
@@ -15,7 +15,8 @@ SHIPPED = Path(__file__).parent / "data" / "best_known.csv"
 
 
 class BestKnown(NamedTuple):
-    vehicles: int
+    vehicles: int | None
+    """None where the objective does not count them."""
     distance: float
     rounding: float
     """Half a unit of the published distance's last digit."""
@@ -54,8 +55,10 @@ def read_by_name(path: Path) -> dict[str, BestKnown]:
 
 def _value(row: dict[str, str], source: str) -> BestKnown:
     published = row["distance"].replace(",", ".")
-    vehicles, distance = float(row["vehicles"].replace(",", ".")), float(published)
+    vehicles, distance = float(row["vehicles"].replace(",", ".") or 1), float(published)
     if not (vehicles.is_integer() and 0 < vehicles < 2**31 and 0 < distance < math.inf):
         raise ValueError(row)
     decimals = len(published.partition(".")[2])
-    return BestKnown(int(vehicles), distance, 0.5 * 10.0**-decimals, source)
+    return BestKnown(
+        int(vehicles) if row["vehicles"] else None, distance, 0.5 * 10.0**-decimals, source
+    )

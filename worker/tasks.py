@@ -12,6 +12,8 @@ from adaptive_ges.classifier.knn import Classifier, shipped
 from adaptive_ges.errors import GesError
 from adaptive_ges.features.extract import extract_features
 from adaptive_ges.model.variant import Variant
+from adaptive_ges.settings.choice import Choice
+from adaptive_ges.settings.tunables import to_params
 from adaptive_ges.solver.rounds import next_starts, round_limits
 from adaptive_ges.solver.search import Search
 from common.db import instances, leases, runs, sweeps
@@ -73,13 +75,16 @@ class Performer:
     def _classify(self, lease: Lease) -> None:
         database, instance_id = self.database, lease.instance_id
         features = self._patiently(lambda: instances.load_features(database, instance_id))
+        instance = self._patiently(lambda: instances.load(database, instance_id))
         if features is None:
-            instance = self._patiently(lambda: instances.load(database, instance_id))
             features = extract_features(instance)
         classifier = self._patiently(lambda: _classifier(database, lease.sweep_id))
         usual = shipped().predict(features)
         chosen = classifier.predict(features) if classifier else usual
-        self._patiently(lambda: lease.finish_features(features, usual, chosen))
+        settings = self._patiently(lambda: sweeps.settings(database, lease.sweep_id)).resolve(
+            instance
+        )
+        self._patiently(lambda: lease.finish_features(features, usual, chosen, settings))
         self._top_up()
 
     def _search(self, lease: Lease, lost: Event) -> None:
@@ -87,7 +92,10 @@ class Performer:
         run = self._patiently(lambda: runs.load(self.database, lease.task_id))
         variant = Variant.parse(run.variant)
         until, horizon = round_limits(lease.round or 1, run.rounds)
-        search = Search(instance, run.options, variant, run.initial, resume=run.checkpoint)
+        params = to_params(run.settings or Choice().resolve(instance))
+        search = Search(
+            instance, run.options, variant, run.initial, resume=run.checkpoint, params=params
+        )
         saved_at = time.monotonic()
         for _ in search.slices(until, horizon):
             if lost.is_set():

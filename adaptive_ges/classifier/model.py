@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from adaptive_ges.errors import InputError
 from adaptive_ges.features.sets import FEATURES, VERSION, Features
-from adaptive_ges.formats.files import blaming
+from adaptive_ges.formats.access import blaming
 from adaptive_ges.formats.table import read_table
 from adaptive_ges.model.variant import Variant
 

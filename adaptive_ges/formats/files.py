@@ -1,23 +1,29 @@
 """Reading and writing single files. An instance's format is told from its content."""
 
+import io
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from itertools import chain, islice
-from os import PathLike
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from adaptive_ges.errors import SOURCE, InputError, NotDataError, OtherKindOfFileError, warn
+from adaptive_ges.errors import InputError, NotDataError, OtherKindOfFileError, warn
 from adaptive_ges.formats import li_lim, road, sintef, solutions, vrplib
+from adaptive_ges.formats.access import AnyPath, blaming, open_checked
+from adaptive_ges.formats.options import ReadOptions
 from adaptive_ges.formats.sections import HEADING, read_sections
-from adaptive_ges.formats.text import Line, read_lines
+from adaptive_ges.formats.sheets import files as sheets
+from adaptive_ges.formats.text import Line, encoding_of, read_lines
+from adaptive_ges.formats.vroom import plan as vroom_plan
+from adaptive_ges.formats.vroom import problem as vroom_problem
+from adaptive_ges.formats.vroom.decoding import read_json
 from adaptive_ges.model.instance import Instance
-from adaptive_ges.model.limits import check_file_size
+from adaptive_ges.model.objective import Objective
+from adaptive_ges.model.schedule import Schedule, routes_of
 from adaptive_ges.model.solution import Routes
 
-AnyPath = str | PathLike[str]
-
+SNIFFED_BYTES = 2**16
 HEAD_LINES = 200
 """How far down a file its data must begin."""
 
@@ -28,14 +34,50 @@ class Document(NamedTuple):
     """The NAME that the file gives itself."""
 
 
-def read_instance(path: AnyPath) -> Instance:
-    """Read a Li & Lim, road or VRPLIB file. Raises `InputError`, with the line and the cause."""
+def read_instance(
+    path: AnyPath,
+    *,
+    objective: str | None = None,
+    allow_unserved: bool = False,
+    vehicles: AnyPath | None = None,
+    router: str | None = None,
+    speed: float | None = None,
+) -> Instance:
+    """Read a file of any format. Raises `InputError`, with the place and the cause."""
+    if objective not in (None, *Objective):
+        raise InputError(f"there is no objective {objective!r}. Choose fleet or cost.")
+    goal, fleet = Objective(objective) if objective else None, Path(vehicles) if vehicles else None
+    return read_with(path, ReadOptions(goal, allow_unserved, fleet, router, speed))
+
+
+def read_with(path: AnyPath, options: ReadOptions) -> Instance:
     with blaming(path), open_checked(Path(path)) as stream:
-        return parse_instance(stream)
+        return parse_document(stream, options).instance
+
+
+def read_schedule(path: AnyPath) -> Schedule:
+    """Read a plan in VROOM's JSON."""
+    with blaming(path), open_checked(Path(path)) as stream:
+        if not is_json(stream.read(SNIFFED_BYTES)):
+            raise InputError("this is no plan in JSON. Write one with --output plan.json.")
+        stream.seek(0)
+        return vroom_plan.parse(read_json(stream))
+
+
+def is_plan(path: AnyPath, instance: Instance) -> bool:
+    """Whether a solution is to be read as JSON, in which alone it can name its vehicles."""
+    with blaming(path), open_checked(Path(path)) as stream:
+        return is_json(stream.read(SNIFFED_BYTES)) or not instance.has_numbered_routes
+
+
+def is_json(head: bytes) -> bool:
+    return bool(re.match(r'[\s\ufeff]*{\s*["}]', head.decode(encoding_of(head[:64]), "replace")))
 
 
 def read_solution(path: AnyPath, instance: Instance | None = None) -> Routes:
     """Read a solution's routes. Given its instance, other numberings and LKH tours are read too."""
+    if instance and is_plan(path, instance):
+        return routes_of(instance, read_schedule(path))
     if instance:
         return interpret_solution(path, instance).routes
     with blaming(path), open_checked(Path(path)) as stream:
@@ -68,8 +110,16 @@ def parse_instance(stream: IO[bytes]) -> Instance:
     return parse_document(stream).instance
 
 
-def parse_document(stream: IO[bytes]) -> Document:
-    lines = read_lines(stream)
+def parse_document(stream: IO[bytes], options: ReadOptions | None = None) -> Document:
+    options, buffered = options or ReadOptions(), io.BufferedReader(stream, SNIFFED_BYTES)  # type: ignore[type-var]
+    if is_json(buffered.peek(SNIFFED_BYTES)):
+        return Document(vroom_problem.parse(read_json(buffered), options))
+    if sheets.is_spreadsheet(buffered.peek(SNIFFED_BYTES)):
+        return Document(sheets.parse(buffered.read(), options))
+    return _parse_text(read_lines(buffered), options)
+
+
+def _parse_text(lines: Iterator[Line], options: ReadOptions) -> Document:
     head: list[Line] = []
     for line in islice(lines, HEAD_LINES):
         head.append(line)
@@ -78,39 +128,11 @@ def parse_document(stream: IO[bytes]) -> Document:
         if HEADING.fullmatch(line.text):
             sections = read_sections(chain(head, lines))
             table = (road if "NODES" in sections.rows else vrplib).parse(sections)
-            return Document(table.to_instance(), sections.word("NAME").lower())
+            return Document(table.to_instance(options), sections.word("NAME").lower())
         if ":" not in line.text and len(line.cells) > 1 and line.is_numeric:
-            return Document(li_lim.parse(head, lines).to_instance())
+            return Document(li_lim.parse(head, lines).to_instance(options))
     if not head:
         raise NotDataError("the file is empty.", line=1)
     if any(line.text.upper().replace(" ", "") == "TYPE:PDPTW" for line in head):
         raise head[-1].error("no stops follow. Is the file cut off?")
-    raise NotDataError("this is not a Li & Lim, road or VRPLIB instance.", line=head[0].number)
-
-
-def open_checked(path: Path) -> IO[bytes]:
-    check_file_size(path.stat().st_size)
-    return path.open("rb")
-
-
-def check_writable(path: Path) -> None:
-    """Fail before long work, not after it."""
-    existed = path.exists()
-    with blaming(path):
-        path.open("a").close()
-        if not existed:
-            path.unlink()
-
-
-@contextmanager
-def blaming(source: AnyPath) -> Iterator[None]:
-    """Name `source` in any input or file system error, and in warnings."""
-    previous = SOURCE.set(str(source))
-    try:
-        yield
-    except InputError as error:
-        raise error.within(str(source)) from None
-    except OSError as error:
-        raise InputError(f"{(error.strerror or str(error)).lower()}.", source=str(source)) from None
-    finally:
-        SOURCE.reset(previous)
+    raise NotDataError("this is no instance in a layout that we know.", line=head[0].number)

@@ -27,5 +27,6 @@ def render(routes: Routes, header: Mapping[str, str]) -> str:
     # A line break in a name must not start a line of its own.
     lines = [f"{key:<14}: {' '.join(value.split())}".rstrip() for key, value in header.items()]
     lines.append("Solution")
-    lines += [f"Route {n} : {' '.join(map(str, route))}" for n, route in enumerate(routes, 1)]
+    used = [route for route in routes if len(route)]
+    lines += [f"Route {n} : {' '.join(map(str, route))}" for n, route in enumerate(used, 1)]
     return "\n".join(lines) + "\n"

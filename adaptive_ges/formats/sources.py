@@ -12,14 +12,24 @@ from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, NamedTuple, TypeVar
 
-from adaptive_ges.errors import InputError, NotDataError, OtherKindOfFileError
-from adaptive_ges.formats.files import blaming, open_checked, parse_document
+from adaptive_ges.errors import (
+    IncompleteError,
+    InputError,
+    NotDataError,
+    OtherKindOfFileError,
+    warn,
+)
+from adaptive_ges.formats.access import blaming, open_checked
+from adaptive_ges.formats.files import parse_document
+from adaptive_ges.formats.options import ReadOptions
 from adaptive_ges.model.instance import Instance
 from adaptive_ges.model.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MIB, check_file_size
 
 Content = TypeVar("Content")
 
-_ASIDE = re.compile(r"\..*|__MACOSX|(read_?me|licen[cs]e)(\.\w+)?|.*\.md|thumbs\.db", re.IGNORECASE)
+_ASIDE = re.compile(
+    r"\..*|~\$.*|__MACOSX|(read_?me|licen[cs]e)(\.\w+)?|.*\.md|thumbs\.db", re.IGNORECASE
+)
 _DATA_SUFFIXES = (".txt", ".vrp", ".pdptw", ".sol")
 _MAX_DIRECTORY_BYTES = 16 * MIB
 
@@ -48,11 +58,14 @@ class Survey:
 
     errors: list[InputError] = field(default_factory=list)
     passed_over: int = 0
+    options: ReadOptions = field(default_factory=ReadOptions)
 
     def instances(self, paths: Iterable[Path]) -> Iterator[NamedInstance]:
         for source in self.sources(paths):
             try:
-                yield NamedInstance(source.name, *source.read(parse_document))
+                yield NamedInstance(
+                    source.name, *source.read(partial(parse_document, options=self.options))
+                )
             except InputError as error:
                 self.set_aside(source, error)
 
@@ -62,6 +75,8 @@ class Survey:
         garbled = expected and isinstance(error, NotDataError)
         if isinstance(error, OtherKindOfFileError) and not source.named and not garbled:
             self.passed_over += 1
+            if isinstance(error, IncompleteError):
+                warn(f"Passed over {error}")
         else:
             self.errors.append(error)
 

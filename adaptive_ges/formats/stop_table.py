@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adaptive_ges.errors import InputError, StopError
+from adaptive_ges.formats.options import ReadOptions
 from adaptive_ges.formats.text import Line
 from adaptive_ges.model.instance import Floats, Instance
 from adaptive_ges.model.limits import check_stops
@@ -49,7 +50,7 @@ class StopTable:
             line, number, x, y, demand, earliest, latest, service, pickup, delivery
         )
 
-    def to_instance(self) -> Instance:
+    def to_instance(self, options: ReadOptions) -> Instance:
         self._check_depot()
         stops = sorted(self.stops.values(), key=lambda s: (s.number != self.depot, s.number))
         if not any(stop.pickup or stop.delivery for stop in stops):
@@ -59,10 +60,11 @@ class StopTable:
 
         try:
             instance = self._assemble(stops)
-            refuse_impossible(instance)
+            if not options.allow_unserved:
+                refuse_impossible(instance)
         except StopError as error:
             raise error.on_lines([stop.line.number for stop in stops]) from None
-        return instance
+        return options.applied_to(instance)
 
     def _assemble(self, stops: list[Stop]) -> Instance:
         index = {stop.number: position for position, stop in enumerate(stops)}

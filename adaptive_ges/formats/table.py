@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from adaptive_ges.errors import InputError
-from adaptive_ges.formats.files import open_checked
+from adaptive_ges.formats.access import open_checked
 from adaptive_ges.formats.text import Line, read_lines
 
 ALIASES = {"cost": "distance", "name": "instance"}

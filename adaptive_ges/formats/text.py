@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import zip_longest
 from typing import IO, NamedTuple
 
@@ -26,7 +26,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.IGNORECASE)
 _THOUSANDS = re.compile(r"\b[1-9]\d{0,2},\d{3}\b")
 # In any language, as #N/A, #REF!, #NV and #¡VALOR! are. A column too narrow for its number is ###.
-_ERROR_CELL = re.compile(
+ERROR_CELL = re.compile(
     r"""(\#[¡¿]?[^\W\da-z_][^\sa-z,;]*[!?] | \#N[/.]?[A-Z]\b | \#\w/\w\b | \#GETTING_DATA)
         (?=[,;\t"]|\ +[-\d\#]|$) | \#{3,}(?=[,;\t]-?\d)""",
     re.VERBOSE,
@@ -122,6 +122,13 @@ class Line(NamedTuple):
             raise self.error(f"{meaning} must be a whole number, 0 or more, not {spelled(value)}.")
         return int(value)
 
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise self.error(error.cause) from None
+
     def error(self, cause: str) -> InputError:
         return InputError(cause, line=self.number)
 
@@ -130,7 +137,7 @@ def read_lines(stream: IO[bytes]) -> Iterator[Line]:
     """The lines that hold something, read one at a time so that limits apply early."""
     buffered = io.BufferedReader(stream)  # type: ignore[type-var]
     # Only titles and comments go beyond ASCII, so a legacy code page need not be identified.
-    text = io.TextIOWrapper(buffered, _encoding(buffered.peek(64)[:64]), errors="replace")
+    text = io.TextIOWrapper(buffered, encoding_of(buffered.peek(64)[:64]), errors="replace")
     number = 0
     while raw := text.readline(MAX_LINE_LENGTH):
         number += 1
@@ -143,7 +150,7 @@ def read_lines(stream: IO[bytes]) -> Iterator[Line]:
         content = raw.replace('""', "").lstrip(_BLANKS).rstrip(_BLANKS + ",;")
         if _HTML.match(content):
             raise NotDataError("this is a web page. Did a download fail?", line=number)
-        if cell := _ERROR_CELL.match(content.lstrip('"')):
+        if cell := ERROR_CELL.match(content.lstrip('"')):
             raise InputError(f"{cell[0]} is a spreadsheet's error, not a value.", line=number)
         if content.startswith("#"):
             content = header if is_header(header := content.lstrip("# ")) else ""
@@ -152,7 +159,7 @@ def read_lines(stream: IO[bytes]) -> Iterator[Line]:
             yield Line(number, content, raw)
 
 
-def _encoding(head: bytes) -> str:
+def encoding_of(head: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding

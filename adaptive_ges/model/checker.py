@@ -2,32 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
-from adaptive_ges.errors import spelled
-from adaptive_ges.model.instance import DEPOT, Instance, tolerance
-from adaptive_ges.model.solution import Cost, Routes
+from msgspec.structs import replace as changed
 
-Constraint = Literal[
-    "unknown stop",
-    "coverage",
-    "pairing",
-    "precedence",
-    "time window",
-    "depot closing",
-    "capacity",
-    "no road",
-]
-
-
-class Violation(NamedTuple):
-    constraint: Constraint
-    detail: str
-
-    def __str__(self) -> str:
-        return f"{self.constraint}: {self.detail}"
+from adaptive_ges.model.day import Day
+from adaptive_ges.model.instance import Instance
+from adaptive_ges.model.objective import Objective, Score
+from adaptive_ges.model.orders import Order
+from adaptive_ges.model.rules import Violation, check_trip
+from adaptive_ges.model.solution import Cost, Routes, Solution
+from adaptive_ges.model.timing import Timing
+from adaptive_ges.model.trip import Trip
 
 
 @dataclass(frozen=True)
@@ -36,79 +23,102 @@ class Verdict:
     violations: list[Violation]
     over_fleet: bool
     """Whether the routes need more vehicles than the instance's file allows."""
+    score: Score
+    unserved: list[Order]
 
     @property
     def feasible(self) -> bool:
         return not self.violations
 
+    @property
+    def total_cost(self) -> float:
+        return self.score.cost
 
-class Visit(NamedTuple):
-    stop: int
-    arrival: float
-    start: float
-    load: float
-    """On leaving the stop."""
+    def solution(self, routes: Routes) -> Solution:
+        ranked = None if self.score == (0, 0, *self.cost) else self.score
+        return Solution(routes, self.cost.distance, ranked=ranked, unserved=len(self.unserved))
 
 
-def check(instance: Instance, routes: Routes) -> Verdict:
-    """Cost the routes and list every constraint that they break."""
-    index = instance.index
-    violations = list(_check_coverage(index, routes))
-    legs: list[float] = []
-    for label, route in enumerate(routes, start=1):
-        if stops := [index[number] for number in route if number in index]:
-            legs += instance.travel([DEPOT, *stops], [*stops, DEPOT]).tolist()
-            violations += _check_schedule(instance, stops, label)
-    violations += _check_pairs(instance, routes)
+def check(instance: Instance, routes: Routes, *, allow_unserved: bool = False) -> Verdict:
+    """Cost the routes and list every constraint that they break.
+
+    A benchmark's solution must serve every request, unless `allow_unserved`.
+    """
+    return check_with_times(instance, routes, {}, allow_unserved=allow_unserved)
+
+
+def check_with_times(
+    instance: Instance,
+    routes: Routes,
+    timings: Mapping[int, Timing],
+    *,
+    allow_unserved: bool = False,
+) -> Verdict:
+    """`timings` are those that a plan states, by route."""
+    day, visits = instance.day, Counter(number for route in routes for number in route)
+    seen = {stop for number, stop in instance.index.items() if number in visits}
+    unserved = [order for order in day.orders if seen.isdisjoint(order.stops)]
+    excused = unserved if allow_unserved or not day.terms.must_serve_all else []
+    violations = list(_check_coverage(instance, visits, excused))
+
+    trips, slack = trips_of(instance, routes), float(day.terms.whole_seconds)
+    for index, trip in trips.items():
+        violations += check_trip(trip, timings.get(index), slack)
+    violations += _check_pairs(day, trips)
     vehicles = sum(len(route) > 0 for route in routes)
-    over_fleet = instance.vehicles is not None and vehicles > instance.vehicles
-    return Verdict(Cost(vehicles, math.fsum(legs)), violations, over_fleet)
-
-
-def schedules(instance: Instance, routes: Routes) -> list[list[Visit]]:
-    """Each route's visits, in the instance's own numbers, ending with the return to the depot."""
-    return [
-        [
-            visit._replace(stop=int(instance.numbers[visit.stop]))
-            for visit in drive(instance, [instance.index[number] for number in route])
-        ]
-        for route in routes
-    ]
-
-
-def drive(instance: Instance, stops: Sequence[int]) -> Iterator[Visit]:
-    """Leave the depot when it opens, and serve each stop as early as possible."""
-    legs = instance.travel([DEPOT, *stops], [*stops, DEPOT]).tolist()
-    last, start, load = DEPOT, float(instance.earliest[DEPOT]), 0.0
-    for stop, leg in zip([*stops, DEPOT], legs, strict=True):
-        arrival = start + float(instance.service[last]) + leg
-        last, start = stop, max(arrival, float(instance.earliest[stop]))
-        load += float(instance.demand[stop])
-        yield Visit(stop, arrival, start, load)
-
-
-def _check_coverage(index: dict[int, int], routes: Routes) -> Iterator[Violation]:
-    visits = Counter(number for route in routes for number in route)
-    for number in sorted(visits.keys() - index.keys()):
-        yield Violation("unknown stop", f"the instance has no pickup or delivery {number}")
-    for number in index:
-        if visits[number] != 1:
-            yield Violation("coverage", f"stop {number} is visited {visits[number]} times")
-
-
-def _check_pairs(instance: Instance, routes: Routes) -> Iterator[Violation]:
-    places = {
-        number: (label, position)
-        for label, route in enumerate(routes, start=1)
-        for position, number in enumerate(route)
-    }
-    numbers = instance.numbers
-    for pickup, delivery in zip(
-        numbers[instance.pickups].tolist(), numbers[instance.deliveries].tolist(), strict=True
+    available = len(day.vehicles)
+    if not instance.plain and (
+        vehicles > available or (len(routes) > available and not day.terms.benchmark)
     ):
-        if pickup not in places or delivery not in places:
+        violations.append(Violation("fleet", f"{len(routes)} routes for {available} vehicles"))
+
+    score = Score(
+        sum(order.priority * len(order.stops) for order in unserved),
+        sum(len(order.stops) for order in unserved),
+        vehicles if day.terms.objective == Objective.FLEET else 0,
+        math.fsum(part for trip in trips.values() for part in trip.cost_parts),
+    )
+    distance = math.fsum(length for trip in trips.values() for length in trip.lengths)
+    over_fleet = instance.vehicles is not None and vehicles > instance.vehicles
+    return Verdict(Cost(vehicles, distance), violations, over_fleet, score, unserved)
+
+
+def trips_of(instance: Instance, routes: Routes) -> dict[int, Trip]:
+    """Of the vehicles in use, by route. Unknown stops are left out."""
+    day, trips = instance.day, {}
+    for index, route in enumerate(routes):
+        last = day.vehicles[-1]
+        vehicle = day.vehicles[index] if index < len(day.vehicles) else changed(last, id=index + 1)
+        stops = [instance.index[number] for number in route if number in instance.index]
+        if stops or vehicle.under_way:
+            trips[index] = Trip(day, vehicle, stops)
+    return trips
+
+
+def _check_coverage(
+    instance: Instance, visits: Counter[int], excused: list[Order]
+) -> Iterator[Violation]:
+    for number in sorted(visits.keys() - instance.index.keys()):
+        yield Violation("unknown stop", f"the instance has no pickup or delivery {number}")
+    left_out = {stop for order in excused for stop in order.stops}
+    for number, stop in instance.index.items():
+        if visits[number] != 1 and stop not in left_out:
+            yield Violation(
+                "coverage", f"{instance.day.stop_name(stop)} is visited {visits[number]} times"
+            )
+
+
+def _check_pairs(day: Day, trips: Mapping[int, Trip]) -> Iterator[Violation]:
+    places = {
+        stop: (trip.vehicle.id, position)
+        for trip in trips.values()
+        for position, stop in enumerate(trip.stops)
+    }
+    for order in day.orders:
+        if order.is_job or not all(stop in places for stop in order.stops):
             continue
-        (route, position), (other_route, other_position) = places[pickup], places[delivery]
+        pickup, delivery = (day.stops[stop].id for stop in order.stops)
+        (route, position), (other_route, other_position) = (places[stop] for stop in order.stops)
         if route != other_route:
             yield Violation(
                 "pairing",
@@ -118,24 +128,4 @@ def _check_pairs(instance: Instance, routes: Routes) -> Iterator[Violation]:
         elif other_position < position:
             yield Violation(
                 "precedence", f"route {route} delivers at {delivery} before its pickup {pickup}"
-            )
-
-
-def _check_schedule(instance: Instance, stops: list[int], label: int) -> Iterator[Violation]:
-    for stop, _, start, load in drive(instance, stops):
-        number, latest = instance.numbers[stop], instance.latest[stop]
-        if start == math.inf:
-            yield Violation("no road", f"route {label} takes a closed road to stop {number}")
-            return
-        if start > latest + tolerance(latest):
-            late = f"{start - latest:.10g} late"
-            if stop == DEPOT:
-                yield Violation("depot closing", f"route {label} returns {late}")
-            else:
-                yield Violation("time window", f"route {label} reaches stop {number} {late}")
-        if load > instance.capacity + tolerance(instance.capacity):
-            yield Violation(
-                "capacity",
-                f"route {label} leaves stop {number} "
-                f"with {spelled(load)} of {spelled(instance.capacity)}",
             )

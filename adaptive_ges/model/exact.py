@@ -16,9 +16,9 @@ def proven_distance(instance: Instance, routes: Routes) -> Fraction | None:
     """An upper bound on the distance, or None unless the routes hold with no tolerance at all.
 
     Numbers count as the decimals that the file wrote. Square roots are rounded up, so no error
-    is in the solution's favour.
+    is in the solution's favour. Only plain instances can be proven.
     """
-    if not check(instance, routes).feasible:
+    if not instance.plain or not check(instance, routes).feasible:
         return None
     distance = Fraction()
     for route in routes:

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from adaptive_ges.errors import InputError
-from adaptive_ges.model.checker import drive
 from adaptive_ges.model.instance import DEPOT, Floats, Instance, Ints
 from adaptive_ges.model.limits import MAX_STOPS
 from adaptive_ges.model.solution import Routes
+from adaptive_ges.model.timing import timing_regardless
+from adaptive_ges.model.trip import Trip
 from adaptive_ges.model.variant import CLASSES
+from adaptive_ges.model.views import day_of
 
 
 class Profile(NamedTuple):
@@ -99,9 +101,10 @@ def _pair_up(rng: np.random.Generator, route: list[int]) -> Ints:
 def _open_windows(rng: np.random.Generator, instance: Instance, plan: Routes) -> None:
     """Put a window around each planned visit, and leave a share of the stops without one."""
     starts = np.zeros(instance.stops + 1)
+    day = day_of(instance)  # Not `instance.day`, which would keep the windows as they are now.
     for route in plan:
-        for visit in drive(instance, route):
-            starts[visit.stop] = max(starts[visit.stop], visit.start)
+        trip = Trip(day, day.vehicles[0], route)
+        np.maximum.at(starts, trip.stops, timing_regardless(trip).starts)
     horizon = np.ceil(starts[DEPOT] * HORIZON_SLACK)
     width = horizon * rng.uniform(0.05, 0.25) * rng.uniform(0.5, 1.5, len(starts))
     earliest = starts - width * rng.random(len(starts))

@@ -9,7 +9,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from adaptive_ges.model.validation import as_floats, as_ints, validate
+from adaptive_ges.model.day import Day
+from adaptive_ges.model.limits import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from adaptive_ges.model.validation import as_floats, as_ints, as_matrix, validate
+from adaptive_ges.model.views import arrays_of, day_of
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -19,11 +22,14 @@ DEPOT = 0
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Instance:
-    """One depot, identical vehicles, and requests that each pair a pickup with a delivery.
+    """A problem to solve. It has no name, so that nothing downstream can depend on one.
 
-    Arrays are indexed by stop, the depot first. An instance has no name, so that nothing
-    downstream can depend on one.
+    A *plain* instance has one depot, identical vehicles, and requests that each pair a pickup with
+    a delivery. Its arrays, indexed by stop with the depot first, say all there is to say. Of any
+    other they are an outline, for features and maps, and `day` holds the rules.
     """
+
+    plain = True
 
     numbers: Ints
     """What the file calls each stop. Solutions are written in these numbers."""
@@ -75,13 +81,24 @@ class Instance:
             if coordinates is None
             else as_floats("coordinates", coordinates, size, 2),
             geographic=bool(geographic),
-            matrix=None
-            if matrix is None
-            else as_floats("matrix", matrix, size, size, unbounded=True),
+            matrix=None if matrix is None else as_matrix("matrix", matrix, size),
         )
         validate(self)
 
+    @classmethod
+    def from_day(cls, day: Day, vehicles: int | None = None) -> Self:
+        instance = cls.__new__(cls)
+        vars(instance).update(arrays_of(day), day=day, plain=False, vehicles=vehicles)
+        return instance
+
+    @cached_property
+    def day(self) -> Day:
+        """The problem in its general form."""
+        return day_of(self)
+
     def __repr__(self) -> str:
+        if not self.plain:
+            return f"<Instance: {len(self.day.orders)} orders, {len(self.day.vehicles)} vehicles>"
         travel = "Euclidean" if self.matrix is None else "by matrix"
         return (
             f"<Instance: {len(self.pickups)} requests, capacity {self.capacity:g}, travel {travel}>"
@@ -92,6 +109,11 @@ class Instance:
         """The number of stops, depot excluded."""
         return len(self.numbers) - 1
 
+    @property
+    def has_numbered_routes(self) -> bool:
+        """As a benchmark has: a solution is lists of stop numbers, for vehicles that are alike."""
+        return self.plain or self.day.terms.benchmark
+
     @cached_property
     def index(self) -> dict[int, int]:
         """From the number of each pickup and delivery to its place in the arrays."""
@@ -100,6 +122,10 @@ class Instance:
     def travel(self, origin: ArrayLike, destination: ArrayLike) -> Floats:
         """Travel times between stops, broadcast like NumPy indices."""
         origin, destination = np.asarray(origin), np.asarray(destination)
+        if not self.plain:
+            places = np.array([stop.place for stop in self.day.stops])
+            profile = self.day.vehicles[0].profile
+            return self.day.between(profile, places[origin], places[destination]).durations
         if self.matrix is not None:
             return self.matrix[origin, destination]
         assert self.coordinates is not None
@@ -109,6 +135,8 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the problem: the same in any file format and under any stop numbers."""
+        if not self.plain:
+            return self.digest
         columns = [self.demand, self.earliest, self.latest, self.service]
         if self.matrix is None and self.coordinates is not None:
             columns += list(self.coordinates.T)
@@ -127,7 +155,9 @@ class Instance:
         """A hash of every field. Instances with equal digests can share a solution file."""
         digest = hashlib.sha256()
         for name, value in self._arrays().items():
-            digest.update(name.encode() + _portable(value))
+            digest.update(name.encode())
+            for row in np.atleast_2d(value):  # A whole matrix would be copied twice.
+                digest.update(_portable(row))
         return digest.hexdigest()[:32]
 
     def to_bytes(self) -> bytes:
@@ -139,9 +169,13 @@ class Instance:
     def from_bytes(cls, content: bytes) -> Self:
         with np.load(io.BytesIO(content), allow_pickle=False) as archive:
             arrays = dict(archive)
+        if "day" in arrays:
+            return cls.from_day(Day.from_arrays(arrays), int(arrays["vehicles"]) or None)
         return cls(**{name: a if a.ndim else a.item() for name, a in arrays.items()})
 
     def _arrays(self) -> dict[str, NDArray[np.generic]]:
+        if not self.plain:
+            return self.day.to_arrays() | {"vehicles": np.asarray(self.vehicles or 0)}
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: np.asarray(value) for name, value in values.items() if value is not None}
 
@@ -153,8 +187,10 @@ def nominal_size(stops: int) -> int:
 
 
 def tolerance(limit: ArrayLike) -> Floats:
-    """How far a time or load may pass `limit` and still count as rounding error."""
-    return np.maximum(1e-9, 1e-13 * np.abs(np.asarray(limit, dtype=float)))
+    """`tolerance_at` for arrays."""
+    return np.maximum(
+        ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE * np.abs(np.asarray(limit, dtype=float))
+    )
 
 
 def _portable(values: ArrayLike) -> bytes:

@@ -1,13 +1,68 @@
-"""Why a request cannot be served. Only what is proved impossible has a reason."""
+"""Why a request cannot be served. A benchmark is refused only for what is proved impossible."""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from msgspec.structs import replace as changed
 
 from adaptive_ges.errors import StopError, spelled
+from adaptive_ges.model.day import Day
 from adaptive_ges.model.instance import DEPOT, Floats, Instance, Ints, tolerance
+from adaptive_ges.model.orders import Order
+from adaptive_ges.model.rules import check_trip
+from adaptive_ges.model.timing import fits
+from adaptive_ges.model.trip import Trip
+from adaptive_ges.model.vehicles import Vehicle
+
+NO_ROOM = "no room in this fleet"
+
+
+def why_left_out(day: Day, orders: Sequence[Order]) -> Iterator[str]:
+    """For each order, a reason that a dispatcher can act on."""
+    kinds = list(
+        {changed(vehicle, id=0, description=""): vehicle for vehicle in day.vehicles}.values()
+    )
+    return (_reason(day, kinds, order) for order in orders)
+
+
+def _reason(day: Day, vehicles: list[Vehicle], order: Order) -> str:
+    if not (skilled := [v for v in vehicles if set(order.skills) <= set(v.skills)]):
+        lacking = [
+            s for s in order.skills if all(s not in v.skills for v in vehicles)
+        ] or order.skills
+        return f"no vehicle with the skill {' and '.join(map(str, lacking))}"
+    loads = order.amount, order.delivery, order.pickup
+    if not (large := [v for v in skilled if all(fits(load, v.capacity) for load in loads)]):
+        return "too heavy for any vehicle" + (
+            " with its skills" if len(skilled) < len(vehicles) else ""
+        )
+    faults = []
+    for vehicle in large:
+        if not (violations := check_trip(Trip(day, vehicle, order.stops))):
+            return NO_ROOM
+        faults.append(violations[0])
+    # Name the fault of a vehicle that came closest.
+    constraint, detail = max(
+        faults, key=lambda v: (v.constraint != "no road", v.constraint != "time window")
+    )
+    if constraint == "no road":
+        return "unreachable: no road leads there and back"
+    if constraint in ("time window", "depot closing", "break"):
+        return f"unreachable in its window: even with no other order, {detail}"
+    return f"over the {constraint}: even with no other order, {detail}"
 
 
 def refuse_impossible(instance: Instance) -> None:
-    if reasons := impossible_requests(instance):
+    """Of an instance that must be served whole."""
+    day = None if instance.plain else instance.day
+    if day is None:
+        reasons = impossible_requests(instance)
+    elif day.terms.must_serve_all and not day.profiles:  # Euclidean, so alone is quickest.
+        found = zip(day.orders, why_left_out(day, day.orders), strict=True)
+        reasons = {o.stops[0]: f"{day.name(o)} is {why}." for o, why in found if why != NO_ROOM}
+    else:
+        return
+    if reasons:
         raise StopError(reasons)
 
 

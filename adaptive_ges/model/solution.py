@@ -1,11 +1,16 @@
 """Solutions and their fleet-first order."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
+from adaptive_ges.model.objective import Score
+
 Routes = Sequence[Sequence[int]]
-"""Each vehicle's stops, in the instance's own numbers, depot left out."""
+"""Each vehicle's stops, in the instance's own numbers, depot left out.
+
+Where vehicles differ, there is a route for each in the fleet's order, and some may be empty.
+"""
 
 
 class Cost(NamedTuple):
@@ -27,17 +32,34 @@ class TracePoint(NamedTuple):
 class Solution:
     routes: Routes
     distance: float
+    """Or the travel time, where the instance gives no distances."""
+    _: KW_ONLY
+    ranked: Score | None = None
+    """The score, where it is not simply the vehicles and the distance."""
+    unserved: int = 0
+    """How many orders are left out."""
 
     @property
     def vehicles(self) -> int:
-        return len(self.routes)
+        return sum(len(route) > 0 for route in self.routes)
 
     @property
     def cost(self) -> Cost:
         return Cost(self.vehicles, self.distance)
 
+    @property
+    def score(self) -> Score:
+        return self.ranked or Score(0, 0, *self.cost)
+
+    @property
+    def total_cost(self) -> float:
+        return self.score.cost
+
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.vehicles} vehicles, distance {self.distance:.2f}>"
+        text = f"{self.vehicles} vehicles, distance {self.distance:.2f}"
+        if self.total_cost != self.distance or self.unserved:
+            text += f", cost {self.total_cost:.2f}, {self.unserved} unserved"
+        return f"<{type(self).__name__}: {text}>"
 
 
 @dataclass(frozen=True, repr=False)

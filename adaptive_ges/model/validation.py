@@ -42,6 +42,14 @@ def as_ints(name: str, values: ArrayLike, *shape: int | None) -> NDArray[np.int6
     return array.astype(np.int64)
 
 
+def as_matrix(name: str, values: ArrayLike, size: int | None = None) -> NDArray[np.float64]:
+    matrix = as_floats(name, values, size, size, unbounded=True)
+    if not 0 < len(matrix) == matrix.shape[1]:
+        raise InputError(f"{name} has the shape {matrix.shape}, but must be square.")
+    _require(name, matrix, matrix >= 0, "0 or more, or inf for no road")
+    return matrix
+
+
 def _require(name: str, array: NDArray[Any], holds: NDArray[np.bool_], what: str) -> None:
     if not holds.all():
         index = np.unravel_index(holds.argmin(), holds.shape)
@@ -78,11 +86,9 @@ def _check_requests(instance: "Instance") -> None:
 
 
 def _check_travel(instance: "Instance") -> None:
-    if instance.matrix is not None:
-        _require("matrix", instance.matrix, instance.matrix >= 0, "0 or more, or inf for no road")
-    elif instance.coordinates is None:
+    if instance.matrix is None and instance.coordinates is None:
         raise InputError("give coordinates or a matrix of travel times.")
-    elif instance.geographic:
+    if instance.matrix is None and instance.geographic:
         raise InputError("geographic coordinates need a matrix: degrees are no travel times.")
 
 

@@ -6,7 +6,6 @@ which no other module touches.
 """
 
 import hashlib
-import os
 import sys
 import tempfile
 from collections.abc import Callable
@@ -18,8 +17,8 @@ import numba
 import numpy as np
 from numba.core import codegen, compiler, registry, types
 from numba.core.typing.templates import AbstractTemplate
-from platformdirs import user_cache_path
 
+from adaptive_ges.cache import cache_root
 from adaptive_ges.solver.interrupts import interrupts_held
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -44,17 +43,35 @@ def kernel(function: Function) -> Function:
     return cast(Function, _Kernel(function))
 
 
+def kernel_for(problem: type, replaced: Callable[..., Any]) -> Callable[[Function], Function]:
+    """A kernel that stands in for another wherever the first argument is such a `problem`.
+
+    The choice is made as a caller compiles, so that neither kind pays for the other.
+    """
+
+    def register(function: Function) -> Function:
+        cast(_Kernel, replaced).variants[problem] = variant = _Kernel(function)
+        return cast(Function, variant)
+
+    return register
+
+
 class _Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
         self.function, self.lowered = function, dict[tuple[types.Type, ...], Any]()
+        self.variants: dict[type | None, _Kernel] = {}
+        self.called_with: set[type] = set()
         typing = {"key": self, "generic": lambda _, args, kws: self._lower(args).signature}
         self._numba_type_ = types.Function(type(function.__name__, (AbstractTemplate,), typing))
         numba.extending.lower_builtin(self, types.misc.VarArg(types.Any))(self._emit_call)
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._entry.overloads:
+        if variant := self.variants.get(type(arguments[0])):
+            return variant(*arguments)
+        if (kind := type(arguments[0])) in self.called_with:
             return self._entry(*arguments)
+        self.called_with.add(kind)
         with interrupts_held():  # LLVM calls back into Python, and swallows what that raises.
             return self._entry(*arguments)
 
@@ -68,6 +85,8 @@ class _Kernel:
 
     def _lower(self, arguments: tuple[types.Type, ...]) -> Any:
         """To LLVM's intermediate code, for use inside other kernels."""
+        if variant := self.variants.get(getattr(arguments[0], "instance_class", None)):
+            return variant._lower(arguments)
         arguments = tuple(map(_widen, arguments))
         if arguments not in self.lowered:
             target, flags = registry.cpu_target, compiler.Flags()
@@ -135,8 +154,7 @@ def cache_folder() -> Path:
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         if b"@kernel" in (code := source.read_bytes()):
             key.update(code)
-    root = Path(os.environ.get("GES_CACHE_DIR") or user_cache_path("adaptive-ges"))
-    folder = root / key.hexdigest()[:16]
+    folder = cache_root() / key.hexdigest()[:16]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

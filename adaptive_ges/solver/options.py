@@ -10,6 +10,7 @@ DEFAULT_TIME_LIMIT = 10.0
 MAX_TIME_LIMIT = 30 * 86_400
 MAX_SEED = 2**31 - 1
 MAX_ITERATIONS = 10**15
+GES_NEEDS_PLAIN = "the strategy ges needs shipments only, and identical vehicles at one depot."
 
 
 class Strategy(StrEnum):

@@ -33,8 +33,8 @@ class MoveParams(NamedTuple):
     """The chance to recreate in order of price."""
     blink: float = 0.01
     """The chance to overlook an insertion."""
-    recheck: float = 0.1
-    recheck_unplaced: float = 0.5
+    recheck: float = 0.05
+    recheck_unplaced: float = 0.2
     """The chance to scan the routes that have changed since they were no good for a request: when
     it has a place in a ruined route, and when it has none."""
     tail_exchange: float = 0.1
@@ -46,9 +46,9 @@ GREEDY = MoveParams(blink=0.0, recheck=1.0, recheck_unplaced=1.0)
 
 
 class FleetParams(NamedTuple):
-    ges: GesParams = GesParams(ejection_effort=30_000, perturbations=30)
+    ges: GesParams = GesParams(ejection_effort=30_000, squeeze_moves=10, perturbations=30)
     """Lighter than on its own: ruin and recreate does most of the stirring here."""
-    move: MoveParams = MoveParams(mean_removed=10.0, longest_string=7.0, focus=0.8)
+    move: MoveParams = MoveParams(mean_removed=10.0, longest_string=7.0, focus=0.9)
     temperature: float = 1.0
     price: float = 60.0
     """Of leaving a request out, at first."""
@@ -91,11 +91,10 @@ class DistanceParams(NamedTuple):
     """What each iteration out adds to a request's price."""
     large_pool: int = 5
     """A larger pool shares this many steps."""
-    first_pool: float = 8.0
+    first_pool_share: float = 0.02
     last_pool: float = 0.3
-    """The mean pool that prices are steered to, at the start and after exploration."""
-    largest_share: float = 0.05
-    """Of all requests: a cap on the first pool."""
+    """The mean pool that prices are adapted to: a share of all requests at the start, and a number
+    at the end of the exploration."""
     adaptation_rate: float = 0.02
     """How fast, per slice."""
     exploration: float = 0.7
@@ -106,6 +105,34 @@ class DistanceParams(NamedTuple):
     """After exploration: the share of a cooling without a new best, after which it returns."""
     descent: float = 0.93
     """The share of a cooling after which no request is left out."""
+
+
+class SelectionParams(NamedTuple):
+    """Where some requests must stay out."""
+
+    first_price: float = 5.0
+    last_price: float = 20.0
+    """Of leaving out one stop."""
+    priority_price: float = 4.0
+    """Of the smallest step in priority, in stops."""
+    descent: float = 0.9
+    descent_price: float = 1e5
+    """After that share of a cooling, from the best solution, cost no longer outweighs a stop."""
+
+
+class MixedFleetParams(NamedTuple):
+    serving: float = 0.15
+    """The share of the run to wait for progress in serving all requests, with one left."""
+    retiring: float = 0.35
+    """The share of the run in which to try whether a vehicle fewer costs less."""
+    attempt: float = 0.04
+    """The share of the run to wait for progress in one such try."""
+    settling: float = 0.01
+    """The share of the run for which a plan is annealed before its cost counts."""
+    failures: int = 4
+    """In a row, which end the trying."""
+    dear: float = 8.0
+    """A fixed cost that annealing alone does not overcome."""
 
 
 class GroupParams(NamedTuple):
@@ -144,6 +171,8 @@ class Params(NamedTuple):
     ges: GesParams = GesParams()
     fleet: FleetParams = FleetParams()
     distance: DistanceParams = DistanceParams()
+    selection: SelectionParams = SelectionParams()
+    mixed_fleet: MixedFleetParams = MixedFleetParams()
     groups: GroupParams = GroupParams()
     rounds: RoundParams = RoundParams()
 

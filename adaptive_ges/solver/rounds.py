@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from itertools import cycle, pairwise, zip_longest
 
 from adaptive_ges.model.instance import Instance
@@ -40,19 +41,21 @@ def next_starts(
     if not waiting:  # They were cancelled just now.
         return {}
     begun = time.monotonic()
-    everyone = sorted([*waiting.values(), *done], key=lambda run: run.cost)
-    elite = [run for run in everyone if run.vehicles == everyone[0].vehicles]
+    everyone = sorted([*waiting.values(), *done], key=lambda run: run.score)
+    elite = [run for run in everyone if _is_level(run, everyone[0])]
     marks = [run.bookmark for run in elite if run.bookmark]
     if marks and finished < _rounds_apart(rounds):
         jobs = _share_fleet(waiting, elite)
     else:
         cooled = max((mark.progress for mark in marks if mark.cooling), default=0.0)
-        recombiner = Recombiner(instance, options.seed, DEFAULTS)
         starts: Sequence[Solution] = elite
-        if cooled or not marks:  # Routes straight from the fleet phase are too rough.
+        if not instance.plain:  # A route that suits one vehicle need not suit another.
+            starts = elite[:1]
+        elif cooled or not marks:  # Routes straight from the fleet phase are too rough.
+            recombiner = Recombiner(instance, options.seed, DEFAULTS)
             seconds = len(waiting) * _seconds_each(options, rounds, list(waiting.values()))
             starts = _recombine(recombiner, elite, begun + seconds)
-        ranked = sorted(waiting, key=lambda run_id: waiting[run_id].cost)
+        ranked = sorted(waiting, key=lambda run_id: waiting[run_id].score)
         jobs = {
             run_id: (start, Bookmark(True, min(cooled, reheat)) if marks else None)
             for run_id, start, reheat in zip(ranked, cycle(starts), cycle(PARAMS.reheats))
@@ -60,6 +63,11 @@ def next_starts(
 
     share = (time.monotonic() - begun) / len(waiting)
     return {run_id: _continue(run, *jobs[run_id], share) for run_id, run in waiting.items()}
+
+
+def _is_level(a: Solution, b: Solution) -> bool:
+    """Whether they differ in cost alone."""
+    return a.score[:-1] == b.score[:-1]
 
 
 def _rounds_apart(rounds: int) -> int:
@@ -70,7 +78,7 @@ def _share_fleet(waiting: Mapping[int, Checkpoint], elite: Sequence[Checkpoint])
     """The elite go on undisturbed. The others start again from their solutions, in turn."""
     donors = cycle(elite)
     return {
-        run_id: (run, run.bookmark) if run.vehicles == elite[0].vehicles else (next(donors), None)
+        run_id: (run, run.bookmark) if _is_level(run, elite[0]) else (next(donors), None)
         for run_id, run in waiting.items()
     }
 
@@ -116,7 +124,14 @@ def _seconds_each(options: SearchOptions, rounds: int, runs: Sequence[Checkpoint
 def _continue(
     run: Checkpoint, start: Solution, bookmark: Bookmark | None, seconds: float
 ) -> Checkpoint:
-    start = min(start, run, key=lambda solution: solution.cost)
-    end = TracePoint(run.seconds + seconds, *start.cost)
-    trace = [*run.trace, end]
-    return Checkpoint(start.routes, end.distance, end.seconds, run.iterations, trace, bookmark)
+    start = min(start, run, key=lambda solution: solution.score)
+    end = TracePoint(run.seconds + seconds, start.vehicles, start.total_cost)
+    solution = {field.name: getattr(start, field.name) for field in fields(Solution)}
+    return replace(
+        run,
+        **solution,
+        seconds=end.seconds,
+        trace=[*run.trace, end],
+        bookmark=bookmark,
+        route_pool=(),
+    )

@@ -5,8 +5,9 @@ from contextlib import AbstractContextManager
 
 import numpy as np
 
-from adaptive_ges.errors import NoSolutionError
+from adaptive_ges.errors import InputError, NoSolutionError
 from adaptive_ges.model.checker import check
+from adaptive_ges.model.initial import starting_routes
 from adaptive_ges.model.instance import Instance
 from adaptive_ges.model.solution import Progress, Result, Routes, TracePoint
 from adaptive_ges.model.variant import Variant
@@ -14,7 +15,7 @@ from adaptive_ges.solver.checkpoint import Checkpoint
 from adaptive_ges.solver.compilation import compile_kernels
 from adaptive_ges.solver.data.tour import to_routes, to_tour
 from adaptive_ges.solver.fleet import eject_routes
-from adaptive_ges.solver.options import SearchOptions, Strategy
+from adaptive_ges.solver.options import GES_NEEDS_PLAIN, SearchOptions, Strategy
 from adaptive_ges.solver.params import DEFAULTS, Params
 from adaptive_ges.solver.recombination.route_pool import RoutePool
 from adaptive_ges.solver.state import Slices, new_state
@@ -34,7 +35,9 @@ class Search:
         params: Params = DEFAULTS,
     ) -> None:
         """Start from feasible `initial` routes, or `resume` a run with the budget that it left."""
-        compile_kernels()
+        if not instance.plain and options.strategy == Strategy.GES:
+            raise InputError(GES_NEEDS_PLAIN)
+        compile_kernels(instance.plain)
         self.instance, self.strategy = instance, options.strategy
         self.trace = list(resume.trace) if resume else []
         self.bookmark = resume.bookmark if resume else None
@@ -44,7 +47,9 @@ class Search:
         self.state = new_state(instance, options, variant, params, resume)
 
         routes = resume.routes if resume else initial
-        if routes is None and options.strategy == Strategy.GES:
+        if routes is None and not instance.plain:
+            routes = starting_routes(instance)
+        elif routes is None and options.strategy == Strategy.GES:
             pairs = np.column_stack([instance.pickups, instance.deliveries])
             routes = instance.numbers[pairs].tolist()  # The paper starts with a route for each.
             routes = routes if check(instance, routes).feasible else None
@@ -74,7 +79,7 @@ class Search:
         if state.budget.used >= until:
             return
         state.horizon = horizon
-        self.route_pool = RoutePool(state) if horizon <= until < 1 else None
+        self.route_pool = RoutePool(state) if self.instance.plain and horizon <= until < 1 else None
         full = self.strategy == Strategy.FULL
         for _ in full_strategy(state, self.bookmark) if full else eject_routes(state):
             record(self.trace, state.budget.seconds, state.cost)
@@ -89,11 +94,16 @@ class Search:
         """The best solution so far, as costed and accepted by the checker."""
         budget = self.state.budget
         routes = to_routes(self.instance, self.state.best.tour)
-        verdict = check(self.instance, routes)
+        verdict = check(self.instance, routes, allow_unserved=not self.instance.plain)
         if not verdict.feasible:
             raise RuntimeError(f"the checker rejected the solver's routes: {verdict.violations[0]}")
-        end = TracePoint(budget.seconds, *verdict.cost)
-        return Result(routes, end.distance, end.seconds, budget.iterations, [*self.trace, end])
+        end = TracePoint(budget.seconds, verdict.cost.vehicles, verdict.total_cost)
+        effort = {
+            "seconds": end.seconds,
+            "iterations": budget.iterations,
+            "trace": [*self.trace, end],
+        }
+        return Result(**vars(verdict.solution(routes)), **effort)  # type: ignore[arg-type]
 
     def checkpoint(self, *, with_pool: bool = False) -> Checkpoint:
         bookmark = self.state.phase.bookmark() if self.state.phase else self.bookmark

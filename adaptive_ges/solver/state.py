@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from adaptive_ges.solver.data.problem import Problem, new_problem
 from adaptive_ges.solver.data.rng import Rng, new_rng
 from adaptive_ges.solver.data.slices import Effort, next_quota
 from adaptive_ges.solver.data.tour import (
-    LEAST_IMPROVEMENT,
     Incumbent,
     load,
     new_incumbent,
@@ -25,12 +24,16 @@ from adaptive_ges.solver.data.tour import (
 )
 from adaptive_ges.solver.ejection.ejector import Ejector
 from adaptive_ges.solver.ejection.ges import empty_pool
+from adaptive_ges.solver.general.problem import GeneralProblem, new_general_problem
+from adaptive_ges.solver.general.start import construct_by_weight
 from adaptive_ges.solver.insertion.bound import fleet_bound
 from adaptive_ges.solver.options import MAX_ITERATIONS, SearchOptions
 from adaptive_ges.solver.params import GREEDY, GesParams, MoveParams, Params
 from adaptive_ges.solver.ruin_recreate.annealing import Acceptance, anneal
 from adaptive_ges.solver.ruin_recreate.recreate import construct
 
+FEWEST_REQUESTS = 25
+"""A smaller instance gets as many iterations as one with so many."""
 COMPLETION_SLICES = 300
 """Without progress, after which we give up looking for a first solution."""
 
@@ -67,21 +70,33 @@ class State:
         return (self.budget.used - begun) / share
 
     @property
+    def general(self) -> bool:
+        return isinstance(self.problem, GeneralProblem)
+
+    @property
     def cost(self) -> Cost:
-        return Cost(*self.best.cost.item())
+        """Of a general problem, its distance is the whole cost."""
+        _, _, cost, vehicles, _ = self.best.rating.item()
+        return Cost(vehicles, cost)
+
+    @property
+    def complete(self) -> bool:
+        return self.best.score[0] == 0
 
     @property
     def mean_leg(self) -> float:
         """The unit of temperatures and prices, which so scale with the instance."""
-        vehicles, distance = self.cost
-        return distance / (len(self.problem.stops) - 1 + vehicles) or 1.0
+        return self.best.rating.item()[-1] or 1.0
 
     def start_from(self, tour: Ints, patience: int = COMPLETION_SLICES) -> bool:
         """Make `tour` the incumbent, with whatever requests it lacks. False if we cannot."""
         plan = new_plan(self.problem)
         load(self.problem, plan, tour)
-        construct(self.problem, plan, self.rng, GREEDY)
-        if plan.tally[0].pooled and not self._complete(plan, patience):
+        if self.general:
+            self.problem = construct_by_weight(self.problem, plan, self.rng)
+        else:
+            construct(self.problem, plan, self.rng, GREEDY)
+        if plan.tally[0].pooled and not self.general and not self._complete(plan, patience):
             return False
         offer(self.problem, plan, self.best)
         return True
@@ -107,8 +122,8 @@ class State:
         return rival
 
     def adopt_if_better(self, rival: Incumbent) -> None:
-        if rival.cost.item() < (self.cost.vehicles, self.cost.distance * (1 - LEAST_IMPROVEMENT)):
-            self.best.tour[:], self.best.cost[:] = rival
+        if rival.improves_on(self.best):
+            self.best.tour[:], self.best.rating[:] = rival
 
     def eject(self, plan: Plan, ejector: Ejector, params: GesParams) -> Effort:
         """A slice of guided ejection search."""
@@ -142,13 +157,17 @@ def new_state(
 ) -> State:
     """Starts the clock."""
     budget = Budget(options, resume.seconds, resume.iterations) if resume else Budget(options)
-    problem = new_problem(instance)
+    if instance.plain:
+        problem = new_problem(instance)
+        bound = fleet_bound(problem)
+    else:  # Kernels choose their variants by the problem's type, so it stands in for a plain one.
+        problem, bound = cast(Problem, new_general_problem(instance.day)), 1
     return State(
         problem,
         variant,
         params,
         budget,
         new_rng(options.seed),
-        fleet_bound(problem),
+        bound,
         new_incumbent(problem),
     )

@@ -5,12 +5,15 @@ import numpy as np
 from adaptive_ges.solver.checkpoint import Bookmark
 from adaptive_ges.solver.distance import cool
 from adaptive_ges.solver.fleet import shrink_fleet
+from adaptive_ges.solver.general_strategy import general_strategy
 from adaptive_ges.solver.groups import least_visited_group, split_tour
 from adaptive_ges.solver.state import Slices, State
 from adaptive_ges.solver.subproblem import Subproblem
 
 
 def full_strategy(state: State, bookmark: Bookmark | None) -> Slices:
+    if state.general:
+        return general_strategy(state, bookmark)
     if len(state.problem.stops) - 1 > state.params.groups.above:
         return _solve_in_groups(state)
     return _solve_whole(state, bookmark)

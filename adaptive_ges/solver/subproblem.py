@@ -39,6 +39,7 @@ class Subproblem:
             ours = self.stops[self.state.best.tour[: len(self.stops) - 1 + cost.vehicles]]
             tour = np.concatenate([*self.others, ours, [DEPOT]])
             whole.best.tour[: len(tour)] = tour
-            whole.best.cost.vehicles += cost.vehicles - self.merged.vehicles
-            whole.best.cost.distance += cost.distance - self.merged.distance
+            rating = whole.best.rating
+            rating.vehicles = rating.fleet = rating.fleet + cost.vehicles - self.merged.vehicles
+            rating.cost += cost.distance - self.merged.distance
             self.merged = cost

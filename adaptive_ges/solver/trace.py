@@ -8,7 +8,7 @@ LEAST_GAP = 0.01
 
 def record(trace: list[TracePoint], seconds: float, cost: Cost) -> None:
     """Add an improvement, in place of the last one if that came right after its forerunner."""
-    if trace and trace[-1][1:] <= cost:
+    if trace and trace[-1][1:] == cost:
         return
     if len(trace) > 1:
         before, last = trace[-2:]

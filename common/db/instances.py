@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from sqlalchemy import select, tuple_, update
+from sqlalchemy import func, select, tuple_, update
 
 from adaptive_ges.features import sets as feature_sets
 from adaptive_ges.features.sets import FEATURES, Features
 from adaptive_ges.model.instance import Instance, nominal_size
+from adaptive_ges.model.objective import Objective
 from common.best_known import BestKnown
 from common.db.database import Database, upsert
 from common.db.schema import ENTRIES, FEATURE_ROWS, INSTANCES
@@ -26,6 +27,7 @@ def store(
         "stops": instance.stops,
         "size": nominal_size(instance.stops),
         "fleet_limit": instance.vehicles,
+        "objective": Objective.FLEET if instance.plain else instance.day.terms.objective,
         "content": instance.to_bytes(),
     }
     with database.write() as connection:
@@ -33,8 +35,9 @@ def store(
         same = INSTANCES.c.digest == instance.digest
         if best_known := given or shipped:
             values = {f"best_known_{key}": value for key, value in best_known._asdict().items()}
-            stored = tuple_(INSTANCES.c.best_known_vehicles, INSTANCES.c.best_known_distance)
-            worse = INSTANCES.c.best_known_vehicles.is_(None) | (stored > best_known[:2])
+            fleet, distance = INSTANCES.c["best_known_vehicles", "best_known_distance"]
+            stored = tuple_(func.coalesce(fleet, 0), distance)
+            worse = distance.is_(None) | (stored > (best_known.vehicles or 0, best_known.distance))
             statement = update(INSTANCES).where(same if given else same & worse)
             connection.execute(statement.values(values))
         return connection.execute(select(INSTANCES.c.id).where(same)).scalar_one()

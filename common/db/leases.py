@@ -79,7 +79,13 @@ class Lease:
                     runs.store(connection, run_id, start)
                 self.team.wake_runs(connection, following)
 
-    def finish_features(self, features: Features, shipped: Prediction, chosen: Prediction) -> None:
+    def finish_features(
+        self,
+        features: Features,
+        shipped: Prediction,
+        chosen: Prediction,
+        settings: Mapping[str, float],
+    ) -> None:
         """Store features with the shipped model's class, and release the runs with the sweep's."""
         row = features | {
             "version": feature_sets.VERSION,
@@ -92,7 +98,14 @@ class Lease:
                 put(connection, FEATURE_ROWS, {"instance_id": self.instance_id}, row)
                 variant = func.coalesce(TASKS.c.variant, chosen.variant)
                 held = update(TASKS).where(self.team.tasks(Kind.RUN))
-                connection.execute(held.values(ready=True, label=chosen.label, variant=variant))
+                connection.execute(
+                    held.values(
+                        ready=True,
+                        label=chosen.label,
+                        variant=variant,
+                        settings=runs.settings_text(settings),
+                    )
+                )
 
     def hand_back(self) -> None:
         """For another worker to take, when the fault is not the task's."""

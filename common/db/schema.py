@@ -71,6 +71,7 @@ INSTANCES = Table(
     Column("best_known_rounding", Double),
     Column("best_known_source", Text),
     Column("content", LargeBinary, nullable=False),
+    Column("objective", Text, nullable=False, server_default="fleet"),
 )
 
 # An instance's features, and its class by the shipped model.
@@ -99,6 +100,7 @@ SWEEPS = Table(
     Column("classifier", JSON(none_as_null=True)),  # A user's own, so workers need no files.
     Column("version", Text, nullable=False),
     Column("created_at", Double, nullable=False),
+    Column("settings", JSON(none_as_null=True)),  # As asked for: a name, and what to change.
 )
 
 # A name under which a sweep was given an instance. One instance may have several.
@@ -133,6 +135,7 @@ TASKS = Table(
     Column("worker", Text),
     Column("version", Text),
     Column("error", Text),
+    Column("settings", Text),  # JSON of every value. Empty until the features have chosen.
     Index("ix_tasks_queue", "state", "ready", "id"),
     Index("ix_tasks_instance", "sweep_id", "instance_id", "state"),
 )
@@ -150,6 +153,12 @@ SOLUTIONS = Table(
     Column("trace", Text, nullable=False),
     Column("bookmark", JSON(none_as_null=True)),
     Column("route_pool", JSON(none_as_null=True)),
+    # The score. Empty in the rows of release 0.1, which served all and put the fleet first.
+    Column("unserved_priority", BigInteger),
+    Column("unserved_stops", Integer),
+    Column("ranked_vehicles", Integer),
+    Column("cost", Double),
+    Column("unserved", Integer),
 )
 
 WORKERS = Table(

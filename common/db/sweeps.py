@@ -1,6 +1,5 @@
 """Creating, finding, cancelling and reviving sweeps."""
 
-import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from itertools import count
@@ -11,8 +10,9 @@ from sqlalchemy import Connection, insert, select, update
 from adaptive_ges.errors import InputError
 from adaptive_ges.model.solution import Solution
 from adaptive_ges.model.variant import chosen_variants
+from adaptive_ges.settings.choice import Choice
 from adaptive_ges.solver.options import SearchOptions
-from common.db import views
+from common.db import runs, views
 from common.db.database import Database, Now, upsert
 from common.db.schema import ENTRIES, IMPORTED, SOLUTIONS, SWEEPS, TASKS, Kind, State
 from common.settings import version
@@ -53,6 +53,7 @@ class Recipe(NamedTuple):
     classifier: Mapping[str, Any] | None = None
     rounds: int = 1
     warm_start: bool = False
+    settings: Choice = Choice()
 
     @property
     def variants(self) -> Sequence[str | None]:
@@ -60,6 +61,8 @@ class Recipe(NamedTuple):
 
     def tasks(self, start_id: int | None) -> list[dict[str, Any]]:
         """The rows for one instance. All but the first wait for others."""
+        if not self.seeds:  # Its runs are added later.
+            return []
         plain = {"ready": False, "variant": None, "seed": None, "start_id": None, "round": None}
         in_team = plain | {"round": 1 if self.rounds > 1 else None}
         return [
@@ -96,6 +99,7 @@ def create(
             rounds=recipe.rounds,
             warm_instances=len(starts.keys() & largest_first.keys()),
             classifier=recipe.classifier,
+            settings=recipe.settings,
         )
         shared = {"sweep_id": sweep_id, "state": State.PENDING}
         tasks = [
@@ -127,9 +131,7 @@ def create_imported(
             connection.execute(
                 insert(SOLUTIONS).values(
                     task_id=connection.execute(task).inserted_primary_key[0],  # type: ignore[index]
-                    vehicles=solution.vehicles,
-                    distance=solution.distance,
-                    routes=json.dumps(solution.routes),
+                    **runs.solution_row(solution),
                     trace="[]",
                 )
             )
@@ -192,6 +194,13 @@ def _select(connection: Connection, *conditions: Any) -> list[SweepInfo]:
 def classifier(database: Database, sweep_id: int) -> Mapping[str, Any] | None:
     with database.read() as connection:
         return connection.scalar(select(SWEEPS.c.classifier).where(SWEEPS.c.id == sweep_id))
+
+
+def settings(database: Database, sweep_id: int) -> Choice:
+    with database.read() as connection:
+        return Choice(
+            *connection.scalar(select(SWEEPS.c.settings).where(SWEEPS.c.id == sweep_id)) or ()
+        )
 
 
 def cancel(database: Database, sweep_id: int) -> int:

@@ -28,7 +28,7 @@ def best_run_ids(database: Database) -> dict[int, int]:
 
 def costs(database: Database, sweep: str) -> list[Row]:
     """The outcome of every finished run."""
-    query = """SELECT instance_id, vehicles, distance
+    query = """SELECT instance_id, vehicles, distance, settings
                FROM run_results WHERE sweep = :sweep AND state = 'done'"""
     return _rows(database, query, sweep=sweep)
 
@@ -57,11 +57,16 @@ def seeds(database: Database, sweep: str) -> Row:
     return _rows(database, query, sweep=sweep)[0]
 
 
+def settings(database: Database, run_id: int) -> dict[str, float] | None:
+    rows = _rows(database, "SELECT settings FROM run_results WHERE run_id = :run", run=run_id)
+    return json.loads(rows[0]["settings"] or "null") if rows else None
+
+
 def features(database: Database) -> Mapping[int, Row]:
     return {row["instance_id"]: row for row in _rows(database, "SELECT * FROM instance_features")}
 
 
-def _rows(database: Database, query: str, **parameters: str) -> list[Row]:
+def _rows(database: Database, query: str, **parameters: object) -> list[Row]:
     with database.read() as connection:
         result = connection.execute(text(query), parameters)
         columns = list(result.keys())

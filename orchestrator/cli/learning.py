@@ -85,7 +85,7 @@ def train(
     Example: `orchestrate train li_lim/ --output model.csv`
     """
     from adaptive_ges.classifier.model import write_model
-    from adaptive_ges.formats.files import check_writable
+    from adaptive_ges.formats.access import check_writable
     from orchestrator.experiments.training import make_examples
     from orchestrator.sweeps.intake import Intake
 
@@ -152,7 +152,7 @@ def calibrate(
     Example: `orchestrate calibrate sample/ --time-limit 5 --output variants.csv`
     """
     from adaptive_ges.classifier.knn import Classifier
-    from adaptive_ges.formats.files import check_writable
+    from adaptive_ges.formats.access import check_writable
     from common.db import sweeps
     from orchestrator.experiments import calibration
     from orchestrator.results.summary import caveats

@@ -14,7 +14,7 @@ import typer
 
 from adaptive_ges.errors import GesError, InputWarning
 from common.settings import redact, version
-from orchestrator.cli import learning, reading, running, single
+from orchestrator.cli import days, learning, reading, running, single, tuning
 from orchestrator.display.terminal import complain, remark, remarks
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
@@ -31,6 +31,8 @@ PANELS = {
         reading.import_solutions,
     ),
     "Work with files": (single.solve, single.verify, single.generate),
+    "Plan a day": (days.template, days.replan),
+    "Adapt the search": (tuning.settings, tuning.tune),
     "Classify instances": (
         learning.features,
         learning.classify,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from adaptive_ges.features.sets import FEATURE_SETS
+from adaptive_ges.model.objective import Objective
 from adaptive_ges.model.variant import VARIANTS
 from adaptive_ges.solver.options import MAX_SEED, Strategy
 from common.settings import BROKER_VARIABLE, DATABASE_VARIABLE, DEFAULT_DATABASE, Settings
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 MAX_PROCESSES = 1024
 MAX_ROUNDS = 100
 
-_CONNECTION, _SEARCH, _CLASSIFIER = "Connection", "Search", "Classifier"
+_CONNECTION, _SEARCH, _CLASSIFIER, _PROBLEM = "Connection", "Search", "Classifier", "Problem"
 
 Paths = Annotated[list[Path], Argument(help="Instance files, folders or zip archives.")]
 SweepName = Annotated[str | None, Argument(help="A sweep's name.", show_default="the latest")]
@@ -26,6 +27,16 @@ Form = Annotated[Format, Option("--format", case_sensitive=False, help="How to p
 BestKnownFile = Annotated[
     Path | None,
     Option(help="A CSV of instance, vehicles, distance: best-known values to attach by name."),
+]
+Outputs = Annotated[
+    list[Path] | None,
+    Option(
+        help="Write the solution here: for a day, as .xlsx, .csv, .json, .geojson or .html. "
+        "May be repeated."
+    ),
+]
+Tiles = Annotated[
+    str | None, Option(help="Map tiles for an .html plan, as https://HOST/{z}/{x}/{y}.png.")
 ]
 
 Db = Annotated[
@@ -106,6 +117,50 @@ StrategyName = Annotated[
     Option(
         case_sensitive=False, help="ges is the paper's fleet search alone.", rich_help_panel=_SEARCH
     ),
+]
+SettingsName = Annotated[
+    str,
+    Option(
+        "--settings",
+        help="auto (by features), a name, or a .toml file. See `settings`.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Assignments = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change one setting. May be repeated.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+
+ObjectiveName = Annotated[
+    Objective | None,
+    Option(
+        case_sensitive=False,
+        help="After serving the most: fewest vehicles and then least cost, or only least cost.",
+        show_default="fleet for benchmarks, cost for days and dial-a-ride",
+        rich_help_panel=_PROBLEM,
+    ),
+]
+AllowUnserved = Annotated[
+    bool,
+    Option(
+        "--allow-unserved",
+        help="Leave a benchmark's impossible requests out.",
+        rich_help_panel=_PROBLEM,
+    ),
+]
+VehiclesFile = Annotated[
+    Path | None, Option(help="The vehicles, for orders in CSV.", rich_help_panel=_PROBLEM)
+]
+Router = Annotated[
+    str | None, Option(help="Your OSRM server, for travel times.", rich_help_panel=_PROBLEM)
+]
+Speed = Annotated[
+    float | None, Option(help="Or drive straight lines at so many km/h.", rich_help_panel=_PROBLEM)
 ]
 
 Model = Annotated[Path | None, Option(help="A model made by `train`.", rich_help_panel=_CLASSIFIER)]

@@ -66,6 +66,8 @@ def print_results(
         remark(line)
     if over := sum(row["over_fleet"] for row in rows):
         remark(f"More vehicles than the file allows: {counted(over, 'instance')} (over_fleet).")
+    if short := sum(bool(row["unserved"]) for row in rows):
+        remark(f"Orders are left out in {counted(short, 'instance')} (unserved).")
     if named := sum(row["matched_by_name"] for row in rows):
         remark(f"Best-known values matched by name, not by content: {counted(named, 'instance')}.")
     if missing := [f"{now.runs[s]} {s}" for s in State if s != State.DONE and now.runs[s]]:
@@ -88,7 +90,7 @@ def report(
 
     Example: `orchestrate report first --output first.html`
     """
-    from adaptive_ges.formats.files import blaming
+    from adaptive_ges.formats.access import blaming
     from common.db import sweeps
     from orchestrator.report.page import build_page
 
@@ -112,12 +114,15 @@ def compare(
     """
     from common.db import sweeps
     from orchestrator.results.compare import compare as compare_sweeps
+    from orchestrator.results.compare import settings_apart
     from orchestrator.results.summary import caveats
 
     database = opt.open_existing(db)
     first, second = sweeps.find(database, a), sweeps.find(database, b)
     for line in dict.fromkeys(caveats(first) + caveats(second)):
         remark(line)
+    if keys := settings_apart(database, first.name, second.name):
+        remark(f"Their settings differ in {', '.join(keys)}.")
     show(compare_sweeps(database, first.name, second.name), form)
 
 

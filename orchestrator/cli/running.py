@@ -9,13 +9,14 @@ import typer
 from adaptive_ges.errors import InputError
 from adaptive_ges.features.sets import DEFAULT_SET
 from adaptive_ges.model.variant import parse_choice
+from adaptive_ges.settings.choice import AUTO, Choice
 from adaptive_ges.solver.options import SearchOptions, Strategy
 from common.settings import BROKER_VARIABLE, Settings
 from orchestrator.cli import options as opt
 from orchestrator.cli.reading import print_results
 from orchestrator.cluster import worker_process
 from orchestrator.display.tables import Format, show
-from orchestrator.display.terminal import counted, duration, remark, say
+from orchestrator.display.terminal import announce_compilation, counted, duration, remark, say
 
 if TYPE_CHECKING:
     from common.db.database import Database
@@ -34,6 +35,13 @@ def submit(
     warm_start: opt.WarmStart = False,
     variant: opt.VariantName = "auto",
     strategy: opt.StrategyName = Strategy.FULL,
+    search_settings: opt.SettingsName = AUTO,
+    assignments: opt.Assignments = None,
+    objective: opt.ObjectiveName = None,
+    allow_unserved: opt.AllowUnserved = False,
+    vehicles: opt.VehiclesFile = None,
+    router: opt.Router = None,
+    speed: opt.Speed = None,
     model: opt.Model = None,
     variant_table: opt.VariantTable = None,
     feature_set: opt.FeatureSet = DEFAULT_SET,
@@ -48,6 +56,7 @@ def submit(
 
     Example: `orchestrate submit li_lim/ --name first --time-limit 30 --seeds 3`
     """
+    from adaptive_ges.formats.options import ReadOptions
     from common.db.sweeps import Recipe
     from orchestrator.sweeps.intake import Intake
 
@@ -57,9 +66,12 @@ def submit(
 
         classifier = asdict(Classifier.load(model, variant_table, feature_set))
     options = SearchOptions(strategy, time_limit, iterations, seed)
-    recipe = Recipe(options, seeds, parse_choice(variant), classifier, rounds, warm_start)
+    choice = Choice.parse(search_settings, assignments or ())
+    recipe = Recipe(options, seeds, parse_choice(variant), classifier, rounds, warm_start, choice)
     settings = _settings(db, broker, needs_broker="--no-wait" if no_wait else None)
-    intake = Intake(paths, best_known)
+    intake = Intake(
+        paths, best_known, ReadOptions(objective, allow_unserved, vehicles, router, speed)
+    )
 
     from orchestrator.sweeps import watch  # Loads Celery, which unusable input need not wait for.
 
@@ -67,6 +79,8 @@ def submit(
     sweep = intake.create_sweep(database, name, recipe)
     if warm_start and not sweep.warm_instances:
         say("No earlier sweep has solved any of these instances, so all start afresh.")
+    if intake.general and not settings.broker:
+        announce_compilation(plain=False)
     watch.carry_out(settings, database, sweep, workers, wait=not no_wait)
     if no_wait:
         show([{"sweep": sweep.name}], form)
@@ -155,7 +169,6 @@ def worker(concurrency: opt.Processes = None, db: opt.Db = None, broker: opt.Bro
 
     Example: `orchestrate worker --db postgresql://ges@head/ges --broker redis://head:6379/0`
     """
-    from orchestrator.display.terminal import announce_compilation
     from orchestrator.sweeps import watch
 
     settings = _settings(db, broker, needs_broker="A worker")

@@ -27,8 +27,10 @@ class ClusterStoppedError(GesError):
 
 
 @contextmanager
-def local_cluster(settings: Settings, processes: int) -> Iterator[Callable[[], None]]:
-    """Yields a check that raises if the cluster has died."""
+def local_cluster(
+    settings: Settings, processes: int
+) -> Iterator[tuple[Settings, Callable[[], None]]]:
+    """Yields the settings with its broker, and a check that raises if it has died."""
     parent = None if USABLE_FOLDER.fullmatch(tempfile.gettempdir()) else "/tmp"
     folder = Path(tempfile.mkdtemp(prefix="ges-", dir=parent))  # Mode 0700.
     socket = folder / "broker.sock"
@@ -55,7 +57,7 @@ def local_cluster(settings: Settings, processes: int) -> Iterator[Callable[[], N
             raise ClusterStoppedError(f"The local workers stopped unexpectedly.\n{tail}".strip())
 
     try:
-        yield check
+        yield settings, check
     finally:
         previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
         process.stdin.close()

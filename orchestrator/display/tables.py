@@ -12,6 +12,7 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from adaptive_ges.formats.cells import defused
 from orchestrator.display.terminal import printable, remarks
 
 Cells = Sequence[Sequence[Any]]
@@ -111,10 +112,7 @@ def _latex(columns: Sequence[str], rows: Cells) -> str:
 
 def _csv(columns: Sequence[str], rows: Cells) -> str:
     def defuse(value: Any) -> Any:
-        """A spreadsheet runs text that starts like a formula."""
-        if not isinstance(value, str):
-            return value
-        return ("'" if re.match(r"\s*[=+\-@]", value) else "") + printable(value)
+        return printable(defused(value)) if isinstance(value, str) else value
 
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(defuse, row) for row in [columns, *rows])

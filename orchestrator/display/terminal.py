@@ -45,11 +45,11 @@ def duration(seconds: float | None) -> str:
     return f"{minutes} min" if minutes < 100 else f"{minutes // 60} h {minutes % 60:02} min"
 
 
-def announce_compilation() -> None:
+def announce_compilation(plain: bool = True) -> None:
     """Compile now, outside any time limit, and say why the first start is slow."""
     from adaptive_ges.solver.compilation import compilation_steps, is_compiled
 
-    if not is_compiled():
-        say("Compiling the solver, the first time only.")
-        for part in compilation_steps():
+    if not is_compiled(plain):
+        say(f"Compiling the solver{'' if plain else ' for mixed fleets'}, the first time only.")
+        for part in compilation_steps(plain):
             say(f"  {part}…", "dim")

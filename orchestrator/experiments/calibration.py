@@ -10,7 +10,7 @@ from scipy.stats import rankdata
 
 from adaptive_ges.classifier.model import OVERALL
 from adaptive_ges.errors import InputError
-from adaptive_ges.formats.files import blaming
+from adaptive_ges.formats.access import blaming
 from adaptive_ges.model.variant import VARIANTS
 from common.db import views
 from common.db.database import Database

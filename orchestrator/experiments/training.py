@@ -11,7 +11,7 @@ from adaptive_ges.classifier.model import Example
 from adaptive_ges.errors import InputError
 from adaptive_ges.features.extract import extract_features
 from adaptive_ges.features.sets import Features
-from adaptive_ges.formats.files import blaming
+from adaptive_ges.formats.access import blaming
 from adaptive_ges.formats.sources import NamedInstance
 from adaptive_ges.formats.table import read_table
 from adaptive_ges.model.instance import Instance

@@ -64,9 +64,11 @@ def _details(
     pixels = (MAP_SIDE * (0.5 + centred * [1, -1] / side)).round().astype(int)
     stored = features.get(best["instance_id"], {})
     return {
-        "depot": pixels[0].tolist(),
+        "depot": pixels[0].tolist() if instance.has_numbered_routes else None,
         "routes": [
-            pixels[[instance.index[n] for n in route]].ravel().tolist() for route in best["routes"]
+            pixels[[instance.index[n] for n in route]].ravel().tolist()
+            for route in best["routes"]
+            if route
         ],
         "trace": [[round(value, 3) for value in point] for point in trace],
         "seed": best["seed"],

@@ -1,14 +1,15 @@
 """Two sweeps side by side, on the instances that both have solved."""
 
+import json
+from collections import defaultdict
+
 from adaptive_ges.errors import InputError
+from adaptive_ges.model.objective import Objective, Score
 from common.db import views
 from common.db.database import Database
 from common.db.views import Row
-from orchestrator.results.significance import fleet_first, wilcoxon_p
+from orchestrator.results.significance import lead, wilcoxon_p
 from orchestrator.results.summary import grouped
-
-TIE = 1e-9
-"""Relative. Equal routes in another order can differ by this much."""
 
 
 def compare(database: Database, first: str, second: str) -> list[Row]:
@@ -34,15 +35,29 @@ def compare(database: Database, first: str, second: str) -> list[Row]:
 
 def _best_by_problem(database: Database, sweep: str) -> dict[str, Row]:
     solved = [row for row in views.sweep_best(database, sweep) if row["run_id"] is not None]
-    worst_first = sorted(solved, key=lambda row: (row["vehicles"], row["distance"]), reverse=True)
+    worst_first = sorted(solved, key=_score, reverse=True)
     return {row["fingerprint"]: row for row in worst_first}
 
 
+def _score(row: Row) -> Score:
+    fleet = row["vehicles"] if row["objective"] == Objective.FLEET else 0
+    return Score(row["unserved_priority"], row["unserved_stops"], fleet, row["cost"])
+
+
+def settings_apart(database: Database, first: str, second: str) -> list[str]:
+    """The settings in which the two sweeps' runs differ."""
+    used: list[dict[str, set[float]]] = [defaultdict(set), defaultdict(set)]
+    for values, sweep in zip(used, (first, second), strict=True):
+        for text in {run["settings"] for run in views.costs(database, sweep)} - {None}:
+            for key, value in json.loads(text).items():
+                values[key].add(value)
+    return [key for key in used[0] if key in used[1] and used[0][key] != used[1][key]]
+
+
 def _pair(a: Row, b: Row) -> Row:
-    shorter = (b["distance"] - a["distance"]) / (max(a["distance"], b["distance"]) or 1)
     return {
         "class": a["class"] or b["class"],
         "vehicles_a": a["vehicles"],
         "vehicles_b": b["vehicles"],
-        "lead": fleet_first(b["vehicles"] - a["vehicles"], shorter if abs(shorter) > TIE else 0),
+        "lead": lead(_score(a), _score(b)),
     }

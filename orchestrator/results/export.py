@@ -7,8 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from adaptive_ges.errors import InputError
-from adaptive_ges.formats.files import blaming, write_solution
-from adaptive_ges.model.checker import schedules
+from adaptive_ges.formats.access import blaming
+from adaptive_ges.formats.files import write_solution
+from adaptive_ges.model.instance import Instance
+from adaptive_ges.model.schedule import make_schedule
+from adaptive_ges.plans.files import write_schedule
 from common.db import instances
 from common.db.database import Database
 from common.db.views import Row
@@ -29,14 +32,20 @@ def export(
         folder.mkdir(parents=True, exist_ok=True)
     taken: set[str] = set()
     for row in rows:
-        path = folder / (_free_stem(row["instance"], taken) + (".json" if as_json else ".sol"))
+        instance = instances.load(database, row["instance_id"])
+        is_day = not instance.has_numbered_routes
+        path = folder / (
+            _free_stem(row["instance"], taken) + (".json" if as_json or is_day else ".sol")
+        )
         with blaming(path):
             if path.is_symlink():
                 raise InputError("this is a link, which could lead out of the folder. Remove it.")
-            if as_json:
+            if is_day:
+                write_schedule(path, instance, make_schedule(instance, row["routes"]))
+            elif as_json:
                 credit = {"authors": authors, "reference": reference}
                 path.write_text(
-                    json.dumps(credit | _with_schedules(database, row), indent=1) + "\n"
+                    json.dumps(credit | _with_schedules(instance, row), indent=1) + "\n"
                 )
             else:
                 write_solution(
@@ -44,14 +53,19 @@ def export(
                 )
 
 
-def _with_schedules(database: Database, row: Row) -> Row:
-    routes = schedules(instances.load(database, row["instance_id"]), row["routes"])
+def _with_schedules(instance: Instance, row: Row) -> Row:
     return {
         **{key: row[key] for key in ("instance", "fingerprint", "vehicles", "distance")},
         "over_fleet": bool(row["over_fleet"]),
         "routes": [
-            {"stops": [visit._asdict() for visit in visits], "return": home.arrival}
-            for *visits, home in routes
+            {
+                "stops": [
+                    {"stop": s.id, "arrival": s.arrival, "start": s.start, "load": s.load[0]}
+                    for s in route.tasks
+                ],
+                "return": route.steps[-1].arrival,
+            }
+            for route in make_schedule(instance, row["routes"]).routes
         ],
     }
 

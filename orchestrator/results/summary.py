@@ -31,6 +31,7 @@ def by_instance(database: Database, sweep: str) -> list[Row]:
             **_spread(runs[best["instance_id"]], best["vehicles"]),
             "run_id": best["run_id"],
             "matched_by_name": (best["best_known_source"] or "").endswith(BY_NAME),
+            **{key: best[key] for key in ("cost", "unserved")},
         }
         for best in labelled(views.sweep_best(database, sweep))
     ]
@@ -54,10 +55,10 @@ def natural_key(name: str) -> list[Any]:
 
 def mark(database: Database, best: Row) -> str | None:
     """`match` within the rounding of the published value; `record` beyond it, once proven."""
-    if best["vehicles"] is None or best["best_known_vehicles"] is None:
+    if best["vehicles"] is None or best["best_known_distance"] is None or best["unserved"]:
         return None
     published, rounding = best["best_known_distance"], best["best_known_rounding"]
-    fewer = best["best_known_vehicles"] - best["vehicles"]
+    fewer = (best["best_known_vehicles"] or best["vehicles"]) - best["vehicles"]
     if fewer == 0 and abs(best["distance"] - published) <= rounding + 1e-9:
         return "match"
     if fewer < 0 or (fewer == 0 and best["distance"] > published):
@@ -128,6 +129,7 @@ def _totals(rows: Sequence[Row]) -> Row:
         "distance_gap": _mean(gaps),
         "matches": marks["match"],
         "records": marks["record"],
+        **{column: total(column) for column in ("cost", "unserved")},
     }
 
 
@@ -138,7 +140,7 @@ def headline(rows: Sequence[Row]) -> str:
         text += f" with {counted(total['vehicles'], 'vehicle')}"
     if total["best_known_vehicles"]:
         text += f" (best known: {total['best_known_vehicles']:,})"
-    if any(row["best_known_vehicles"] for row in rows):
+    if any(row["best_known_distance"] for row in rows):
         text += f"; {counted(total['matches'], 'match', 'matches')}"
         text += f", {counted(total['records'], 'record')}"
     return text + "."
@@ -163,6 +165,8 @@ def caveats(sweep: SweepInfo) -> list[str]:
 def reading_columns(rows: Sequence[Row]) -> list[str]:
     """The columns of `by_instance` that have something to say about these rows."""
     columns = ["instance", "stops", "class", "variant", "vehicles", "distance"]
+    if any(row["unserved"] or row["cost"] != row["distance"] for row in rows):
+        columns += ["cost", "unserved"]
     if any(row["runs"] > 1 for row in rows):
         columns += [
             "runs",
@@ -172,7 +176,7 @@ def reading_columns(rows: Sequence[Row]) -> list[str]:
             "mean_distance",
             "sd_distance",
         ]
-    if any(row["best_known_vehicles"] for row in rows):
+    if any(row["best_known_distance"] for row in rows):
         columns += ["best_known_vehicles", "best_known_distance", "distance_gap", "mark"]
     flags = "over_fleet", "matched_by_name"
     return columns + [flag for flag in flags if any(row[flag] for row in rows)]

@@ -8,7 +8,7 @@ from typing import IO
 
 from adaptive_ges.errors import InputError, warn
 from adaptive_ges.formats import solutions
-from adaptive_ges.formats.files import blaming
+from adaptive_ges.formats.access import blaming
 from adaptive_ges.formats.sources import Source, Survey
 from adaptive_ges.formats.text import Line, read_lines
 from adaptive_ges.model.checker import check
@@ -73,7 +73,7 @@ def _match(
         if verdict.feasible:
             if numbering != solutions.OWN_NUMBERS:
                 warn(f"{source.location}: read as {numbering}.")
-            fitting.append((member, Solution(routes, verdict.cost.distance), instance.fingerprint))
+            fitting.append((member, verdict.solution(routes), instance.fingerprint))
         else:
             fault = f"not feasible for {name}: {verdict.violations[0]}."
     if len({fingerprint for *_, fingerprint in fitting}) > 1:

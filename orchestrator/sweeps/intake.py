@@ -5,7 +5,9 @@ from itertools import islice
 from pathlib import Path
 
 from adaptive_ges.errors import InputError
+from adaptive_ges.formats.options import ReadOptions
 from adaptive_ges.formats.sources import NamedInstance, Survey
+from adaptive_ges.solver.options import GES_NEEDS_PLAIN, Strategy
 from common import best_known
 from common.db import instances, sweeps
 from common.db.database import Database
@@ -16,8 +18,15 @@ from orchestrator.display.terminal import counted, remark, say
 class Intake:
     """Reads instances one at a time, and tells the user of every file that it could not use."""
 
-    def __init__(self, paths: Sequence[Path], best_known_table: Path | None = None) -> None:
-        self.survey = Survey()
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        best_known_table: Path | None = None,
+        options: ReadOptions | None = None,
+    ) -> None:
+        self.survey = Survey(options=options or ReadOptions())
+        self.general = False
+        """Whether an instance that is not plain has been stored."""
         self.by_name = best_known.read_by_name(best_known_table) if best_known_table else {}
 
         # Read up to the first instance now: with none, no database need be made.
@@ -38,12 +47,16 @@ class Intake:
 
     def create_sweep(self, database: Database, name: str | None, recipe: Recipe) -> SweepInfo:
         sweeps.check_name(database, name)
-        return sweeps.create(database, name, self.store(database), recipe)
+        members = self.store(database)
+        if self.general and recipe.options.strategy == Strategy.GES:
+            raise InputError(GES_NEEDS_PLAIN)
+        return sweeps.create(database, name, members, recipe)
 
     def store(self, database: Database) -> list[Member]:
         members: dict[Member, None] = {}
         first_names: dict[int, str] = {}
         for name, instance, title in self:
+            self.general |= not instance.plain
             shipped = best_known.shipped(instance, title)
             instance_id = instances.store(database, instance, shipped, self.by_name.get(name))
             if (first := first_names.setdefault(instance_id, name)) != name:

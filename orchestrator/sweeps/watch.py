@@ -2,8 +2,8 @@
 
 import shlex
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 
@@ -56,28 +56,48 @@ def carry_out(
     state = progress.of_sweep(database, sweep.id)
     if not state.unfinished:
         return
+    processes = min(workers or available_cores(), state.unfinished)
+    _announce(sweep, state, sum(state.workers.values()) if settings.broker else processes)
+    if settings.broker and workers:
+        say("--workers has no effect with a broker: the cluster's workers do the runs.")
+    if not wait:
+        _wake_workers(settings, database)
+        return
+    with workforce(
+        settings, database, sweep, processes, _resume_command(settings, sweep)
+    ) as finish:
+        finish()
+
+
+@contextmanager
+def workforce(
+    settings: Settings, database: Database, sweep: SweepInfo, processes: int, resume: str
+) -> Iterator[Callable[[], None]]:
+    """Yields a call that waits for the sweep's runs. `resume` says how to go on after a stop."""
+
+    def finish(cluster: Settings, check: Callable[[Progress], None]) -> None:
+        _wake_workers(cluster, database)
+        _follow(database, sweep, check)
+
     try:
         if settings.broker:
-            _announce(sweep, state, sum(state.workers.values()))
-            if workers:
-                say("--workers has no effect with a broker: the cluster's workers do the runs.")
-            with suppress(BrokerUnavailableError):  # The tasks are stored, and workers find them.
-                Queue(settings, database).top_up()
-            if wait:
-                _follow(database, sweep, _worker_watch(settings))
+            yield partial(finish, settings, _worker_watch(settings))
         else:
-            processes = min(workers or available_cores(), state.unfinished)
-            _announce(sweep, state, processes)
             announce_compilation()
             local = replace(settings, database=database.location, only_sweep=sweep.id)
-            with local_cluster(local, processes) as check:
-                _follow(database, sweep, lambda _: check())
+            with local_cluster(local, processes) as (cluster, check):
+                yield partial(finish, cluster, lambda _: check())
     except (KeyboardInterrupt, ClusterStoppedError, StorageError):
         if settings.broker:
-            say(f"Detached. The sweep goes on; follow it with: {_resume_command(settings, sweep)}")
+            say(f"Detached. The sweep goes on; follow it with: {resume}")
         else:
-            say(f"Stopped. All results are kept; go on with: {_resume_command(settings, sweep)}")
+            say(f"Stopped. All results are kept; go on with: {resume}")
         raise
+
+
+def _wake_workers(settings: Settings, database: Database) -> None:
+    with suppress(BrokerUnavailableError):  # The tasks are stored, and workers find them.
+        Queue(settings, database).top_up()
 
 
 def _announce(sweep: SweepInfo, state: Progress, processes: int) -> None:

@@ -35,12 +35,12 @@ def test_the_solver_stays_inside_its_arrays():
 
 
 def test_reference_counting_is_really_off():
-    def allocate():
-        return np.zeros(3).sum()
+    def allocate(size):
+        return np.zeros(size).sum()
 
-    assert numba.njit(allocate)() == 0
+    assert numba.njit(allocate)(3) == 0
     with pytest.raises(TypingError):  # Only the counting runtime can allocate.
-        kernel(allocate)()
+        kernel(allocate)(3)
 
 
 def test_the_cache_follows_kernel_sources_and_survives_an_unwritable_folder(tmp_path):

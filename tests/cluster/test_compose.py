@@ -30,7 +30,7 @@ def test_the_file_fits_the_compose_schema():
 
 def test_ports_bind_to_loopback():
     ports = [port for service in services().values() for port in service.get("ports", [])]
-    assert len(ports) == 3 and all(port.startswith("127.0.0.1:") for port in ports)
+    assert len(ports) == 4 and all(port.startswith("127.0.0.1:") for port in ports)
 
 
 def test_the_services_run_a_sweep(postgres, redis, tmp_path):

@@ -211,3 +211,19 @@ def test_servers_that_cannot_be_used_are_named_without_their_passwords(cluster):
         outcome = orchestrate("submit", cluster.folder / "in", *flags)
         assert outcome.status == 2 and message in outcome.err and PASSWORD not in outcome.err
     assert not cluster.runs()
+
+
+def test_a_tuning_on_two_workers_goes_on_after_a_kill(cluster):
+    cluster.worker(), cluster.worker()
+    output = cluster.folder / "tuned.toml"
+    command = "tune", cluster.folder / "in", "--budget", 8, "--time-limit", 0.2, "--output", output
+    wait_for(lambda: len(query(cluster.db, "SELECT 1 FROM workers")) == 2)
+    first = cluster.start(*command)
+    earlier = wait_for(lambda: len(done := cluster.runs("done")) >= 10 and done)
+    first.kill()
+    outcome = orchestrate(*command, *cluster.flags, "--format", "json")
+    assert outcome.status == 0 and outcome.rows[0]["pairs"] == 8
+    runs = cluster.runs()
+    assert len(runs) == 40 and all(run in runs for run in earlier)
+    assert len({run["worker"] for run in runs}) == 2
+    assert orchestrate("settings", output).status == 0

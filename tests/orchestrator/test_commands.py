@@ -85,7 +85,7 @@ def test_wrong_usage_ends_with_status_2_and_the_cause(folder, command, cause):
 def test_the_examples_are_what_generate_makes(folder):
     assert orchestrate("generate", "made").status == 0
     assert {f.name: f.read_text() for f in (folder / "made").iterdir()} == {
-        f.name: f.read_text() for f in EXAMPLES.iterdir()
+        f.name: f.read_text() for f in EXAMPLES.glob("*.txt")
     }
 
 

@@ -1,30 +1,9 @@
-import shutil
-
-import pytest
-from playwright.sync_api import sync_playwright
-
 from adaptive_ges.model.generator import generate
 from common.db.revisions import open_database
 from tests.support.cases import ONE_ROUTE, TWO_ROUTES, line_variant, stored_sweep
 from tests.support.commands import orchestrate
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
-BROWSER_FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
-
-
-@pytest.fixture
-def page():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=BROWSER_FLAGS)
-        yield browser.new_page()
-        browser.close()
 
 
 def test_the_report_sorts_filters_and_opens_an_instance_offline(page, tmp_path):

@@ -11,6 +11,7 @@ from adaptive_ges.features.sets import FEATURES
 from adaptive_ges.formats.files import parse_instance
 from adaptive_ges.model.solution import TracePoint
 from adaptive_ges.model.variant import Prediction
+from adaptive_ges.settings.choice import preset
 from adaptive_ges.solver.checkpoint import Checkpoint
 from adaptive_ges.solver.options import SearchOptions
 from common.db import instances, leases, sweeps
@@ -175,7 +176,7 @@ def claim_next(database, seconds=60, sweep_id=None):
 
 def classify_as(lease, label):
     prediction = Prediction(label, 1.0, False, "SRM")
-    lease.finish_features(dict.fromkeys(FEATURES, 1.0), prediction, prediction)
+    lease.finish_features(dict.fromkeys(FEATURES, 1.0), prediction, prediction, preset("general"))
 
 
 def stored_sweep(database, name, named, outcomes, **options):

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from adaptive_ges.model.instance import DEPOT, Floats, Ints
-from adaptive_ges.solver.data.problem import Problem, StopIndex, travel
+from adaptive_ges.model.limits import MAX_BREAKS
+from adaptive_ges.solver.data.problem import Problem, travel
 from adaptive_ges.solver.kernel import Records, kernel, records
 
 UNSERVED = NOWHERE = -1
@@ -19,15 +20,6 @@ MEMO_STRIDE = MEMO_WIDTH + 8
 HASH_FACTOR = np.uint64(0x5851F42D4C957F2D)
 """Unsigned: LLVM may assume that a signed product never overflows."""
 
-VISIT = {
-    "stop": StopIndex,
-    "leg": float,  # Travel to the next visit.
-    "load": float,  # On leaving.
-    "departure": float,
-    "latest_start": float,  # Starting later adds lateness further on.
-    "late_before": float,  # Lateness up to and including this visit.
-    "late_after": float,  # Lateness from this visit on that no earlier start can avoid.
-}
 ROUTE = {
     "start": int,
     "size": int,
@@ -40,6 +32,7 @@ ROUTE = {
 }
 TALLY = {
     "fleet": int,
+    "most_used": int,  # Where all vehicles have a route: how many of them may have stops.
     "pooled": int,
     "top": int,  # The first visit that no route owns.
     "work": int,  # Visits looked at: a clock that reads the same on every machine.
@@ -69,28 +62,34 @@ class Plan(NamedTuple):
 
 
 def new_plan(problem: Problem) -> Plan:
-    stops, requests = len(problem.stops), len(problem.requests)
+    stops, routes, visit = len(problem.stops), problem.most_routes, problem.visit_fields
     plan = Plan(
-        visits=records(10 * stops + 16, **VISIT),
-        routes=records(requests + 2, **ROUTE),
+        visits=records(8 * stops + 4 * routes + 16, **visit),
+        routes=records(routes + 2, **ROUTE),
         route_of=np.full(stops, UNSERVED),
-        pool=np.zeros(requests, int),
+        pool=np.zeros(stops, int),
         tally=records(1, **TALLY),
-        journal=records(requests + 1, route=int, **ROUTE),
-        journal_visits=records(2 * stops + 2, **VISIT),
-        journal_pool=np.zeros(requests, int),
+        journal=records(routes + 1, route=int, **ROUTE),
+        journal_visits=records(stops + 2 * routes + 2, **visit),
+        journal_pool=np.zeros(stops, int),
         memo=records(stops * MEMO_STRIDE, signature=np.uint32, floor=np.float32),
-        nearby=np.zeros(requests + 1, int),
-        last_listed=np.zeros(requests + 1, int),
-        scratch=np.zeros(2 * stops + 4),
+        nearby=np.zeros(routes + 1, int),
+        last_listed=np.zeros(routes + 1, int),
+        scratch=np.zeros(stops + routes + 2 * MAX_BREAKS + 4),
     )
     plan.routes[-1].room = plan.tally[0].top = stops + 2
+    plan.tally[0].most_used = routes
     return plan
 
 
 @kernel
 def draft(plan: Plan) -> int:
     return len(plan.routes) - 1
+
+
+@kernel
+def used_routes(problem: Problem, plan: Plan) -> int:
+    return plan.tally[0].fleet
 
 
 @kernel

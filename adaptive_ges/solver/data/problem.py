@@ -26,6 +26,15 @@ STOP = {
     "partner": StopIndex,
     "request": StopIndex,
 }
+VISIT = {
+    "stop": StopIndex,
+    "leg": float,  # Travel to the next visit.
+    "load": float,  # On leaving.
+    "departure": float,
+    "latest_start": float,  # Starting later adds lateness further on.
+    "late_before": float,  # Lateness up to and including this visit.
+    "late_after": float,  # Lateness from this visit on that no earlier start can avoid.
+}
 
 
 class Problem(NamedTuple):
@@ -38,6 +47,14 @@ class Problem(NamedTuple):
     capacity: float
     blind_share: float
     """Of recreates that place requests untested. Above 0 only if a detour can be a shortcut."""
+
+    @property
+    def most_routes(self) -> int:
+        return len(self.requests)
+
+    @property
+    def visit_fields(self) -> dict[str, type]:
+        return VISIT
 
 
 def new_problem(instance: Instance) -> Problem:
@@ -78,6 +95,10 @@ def _horizon(instance: Instance) -> float:
     return float(max(stated, instance.earliest.max() + 2 * busy) + 1)
 
 
+def blind_share_at(stops: int) -> float:
+    return BLIND_SHARE * min(1, BLIND_STOPS / stops) ** 2
+
+
 def _has_shortcuts(matrix: Floats) -> bool:
     """Whether the triangle inequality fails, by way of a sample of the stops."""
     step = 1 + len(matrix) // 40
@@ -100,7 +121,7 @@ def restricted(problem: Problem, kept: Ints) -> Problem:
 
 def _assemble(stops: Records, matrix: Floats, requests: Ints, capacity: float) -> Problem:
     neighbours = np.zeros((len(stops), min(NEIGHBOURS, len(stops) - 1)), StopIndex)
-    blind_share = _has_shortcuts(matrix) * BLIND_SHARE * min(1, BLIND_STOPS / len(stops))
+    blind_share = blind_share_at(len(stops)) if _has_shortcuts(matrix) else 0.0
     problem = Problem(stops, matrix, requests, neighbours, capacity, blind_share)
     find_neighbours(problem, np.zeros(neighbours.shape[1]))
     return problem

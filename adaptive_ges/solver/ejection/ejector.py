@@ -31,12 +31,13 @@ class Ejector(NamedTuple):
 
 
 def new_ejector(problem: Problem, params: GesParams) -> Ejector:
+    pairs = len(problem.stops) if isinstance(problem, Problem) else 0
     return Ejector(
         penalty=np.ones(len(problem.stops)),
         candidates=np.zeros(len(problem.requests), int),
         chosen=np.zeros(params.most_ejected, int),
         victims=np.zeros(params.most_ejected, int),
-        compatible=np.zeros((len(problem.stops), len(problem.stops)), np.int8),
+        compatible=np.zeros((pairs, pairs), np.int8),
         effort=params.ejection_effort,
     )
 

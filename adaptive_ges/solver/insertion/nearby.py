@@ -23,11 +23,11 @@ def list_nearby(problem: Problem, plan: Plan, request: int) -> int:
 
     tally.listings += 1
     # Each route gets a turn, or an empty or distant one would never be tried.
-    count = _add(plan, tally.listings % tally.fleet, 0)
+    count = list_once(plan, tally.listings % tally.fleet, 0)
     delivery = problem.stops[request].partner
     for rank in range(problem.neighbours.shape[1]):
-        count = _add(plan, plan.route_of[problem.neighbours[request, rank]], count)
-        count = _add(plan, plan.route_of[problem.neighbours[delivery, rank]], count)
+        count = list_once(plan, plan.route_of[problem.neighbours[request, rank]], count)
+        count = list_once(plan, plan.route_of[problem.neighbours[delivery, rank]], count)
         if count >= REACH:
             break
     tally.work += count
@@ -35,7 +35,7 @@ def list_nearby(problem: Problem, plan: Plan, request: int) -> int:
 
 
 @kernel
-def _add(plan: Plan, index: int, count: int) -> int:
+def list_once(plan: Plan, index: int, count: int) -> int:
     listing = plan.tally[0].listings
     if index == UNSERVED or plan.last_listed[index] == listing:
         return count

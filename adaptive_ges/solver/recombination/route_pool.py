@@ -23,7 +23,7 @@ class RoutePool:
     def sample(self) -> None:
         state = self.state
         if state.phase and state.budget.used >= self.due:
-            self.tours.appendleft(tour_of(state.phase.plan))
+            self.tours.appendleft(tour_of(state.problem, state.phase.plan))
             self.due += self.interval
 
     def routes(self, instance: Instance) -> Routes:

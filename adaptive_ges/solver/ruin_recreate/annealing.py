@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from adaptive_ges.model.instance import Floats
 from adaptive_ges.solver.data.journal import commit, distance_saved, roll_back, violated_route
-from adaptive_ges.solver.data.plan import NOWHERE, Plan
+from adaptive_ges.solver.data.plan import NOWHERE, Plan, used_routes
 from adaptive_ges.solver.data.problem import Problem
 from adaptive_ges.solver.data.rng import Rng, below, uniform
 from adaptive_ges.solver.data.slices import Quota, within
@@ -18,7 +18,7 @@ from adaptive_ges.solver.kernel import kernel
 from adaptive_ges.solver.params import MoveParams
 from adaptive_ges.solver.ruin_recreate.recreate import recreate, recreate_blindly
 from adaptive_ges.solver.ruin_recreate.ruin import remove_strings
-from adaptive_ges.solver.ruin_recreate.tails import exchange_tails
+from adaptive_ges.solver.ruin_recreate.tails import reshape
 
 ITERATION_WORK = 40
 """What an iteration costs beside the visits that it looks at."""
@@ -30,6 +30,11 @@ class Acceptance(NamedTuple):
     """Of leaving out a request whose penalty is 1."""
     penalty_step: float
     until_complete: bool
+
+
+def between(first: float, last: float, progress: float) -> float:
+    """Geometrically, as temperatures fall."""
+    return first * (last / first) ** progress
 
 
 @kernel
@@ -61,10 +66,13 @@ def anneal(
 
         remove_strings(problem, plan, rng, params, _pick_seed(problem, plan, rng, params.focus))
         if uniform(rng) < params.tail_exchange:
-            exchange_tails(problem, plan)
+            reshape(problem, plan, rng)
         if problem.blind_share and uniform(rng) < problem.blind_share:
             recreate_blindly(problem, plan, rng, resting)
-            accepted = violated_route(plan) == NOWHERE and allowance + distance_saved(plan) >= 0
+            sound = (
+                violated_route(plan) == NOWHERE and used_routes(problem, plan) <= tally.most_used
+            )
+            accepted = sound and allowance + distance_saved(plan) >= 0
         else:
             allowance += distance_saved(plan)
             accepted = violated_route(plan) == NOWHERE and recreate(
@@ -73,10 +81,10 @@ def anneal(
         if accepted:
             commit(plan)
             smallest = min(smallest, tally.pooled)
-            if tally.pooled == 0 and tally.work >= next_offer:
+            if tally.work >= next_offer or (tally.pooled == 0 and acceptance.until_complete):
                 offer(problem, plan, best)
                 # An offer copies every route, which on a huge instance outweighs an iteration.
-                next_offer = tally.work + len(problem.stops) // 4
+                next_offer = tally.work + (0 if tally.pooled else len(problem.stops) // 4)
         else:
             roll_back(problem, plan)
 

@@ -1,7 +1,7 @@
 """Ruin: pool strings of stops from routes that pass near one another (SISR)."""
 
 from adaptive_ges.solver.data.edits import drop_released
-from adaptive_ges.solver.data.plan import UNSERVED, Plan, position_of, release
+from adaptive_ges.solver.data.plan import UNSERVED, Plan, position_of, release, used_routes
 from adaptive_ges.solver.data.problem import Problem
 from adaptive_ges.solver.data.rng import Rng, below, uniform
 from adaptive_ges.solver.kernel import kernel
@@ -11,10 +11,11 @@ from adaptive_ges.solver.params import MoveParams
 @kernel
 def remove_strings(problem: Problem, plan: Plan, rng: Rng, params: MoveParams, seed: int) -> None:
     """Cut one string from each of a few routes, around the stops nearest to `seed`."""
-    longest = min(params.longest_string, (len(problem.stops) - 1) / plan.tally[0].fleet)
+    routes = max(1, used_routes(problem, plan))
+    longest = min(params.longest_string, (len(problem.stops) - 1) / routes)
     strings = 1 + int(uniform(rng) * (4 * params.mean_removed / (1 + longest) - 1))
     # With fewer routes than strings, cut longer ones to remove as much.
-    longest *= max(1.0, strings / plan.tally[0].fleet)
+    longest *= max(1.0, strings / routes)
     for stop in problem.neighbours[seed]:
         index = plan.route_of[stop]
         if index == UNSERVED or plan.routes[index].journalled:

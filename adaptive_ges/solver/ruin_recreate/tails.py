@@ -4,7 +4,14 @@ import numpy as np
 
 from adaptive_ges.solver.data.plan import NOWHERE, Plan, relink, reserve
 from adaptive_ges.solver.data.problem import Problem, is_pickup, travel
+from adaptive_ges.solver.data.rng import Rng
 from adaptive_ges.solver.kernel import kernel
+
+
+@kernel
+def reshape(problem: Problem, plan: Plan, rng: Rng) -> None:
+    """Change ruined routes in a way that no recreate can."""
+    exchange_tails(problem, plan)
 
 
 @kernel
@@ -16,14 +23,14 @@ def exchange_tails(problem: Problem, plan: Plan) -> None:
         route = plan.routes[index]
         for cut in range(route.size + 1):
             if cut:
-                aboard += 1 if is_pickup(problem, plan.visits[route.start + cut].stop) else -1
+                aboard += _boarding(problem, plan.visits[route.start + cut].stop)
             for earlier in range(0 if aboard else entry):
                 other = plan.journal[earlier].route
                 cost, other_cut = _best_cut(problem, plan, index, cut, other)
                 if cost < least:
                     least, best = cost, (index, cut, other, other_cut)
     if least < np.inf:
-        _swap(problem, plan, best[0], best[1], best[2], best[3])
+        swap_tails(problem, plan, best[0], best[1], best[2], best[3])
 
 
 @kernel
@@ -38,7 +45,7 @@ def _best_cut(problem: Problem, plan: Plan, index: int, cut: int, other: int) ->
             plan.visits[theirs.start + position + 1],
         )
         if position:
-            aboard += 1 if is_pickup(problem, before.stop) else -1
+            aboard += _boarding(problem, before.stop)
         if before.departure > tail.latest_start:
             break
         # At the ends of both, routes would only trade places or be joined.
@@ -61,7 +68,9 @@ def _best_cut(problem: Problem, plan: Plan, index: int, cut: int, other: int) ->
 
 
 @kernel
-def _swap(problem: Problem, plan: Plan, index: int, cut: int, other: int, other_cut: int) -> None:
+def swap_tails(
+    problem: Problem, plan: Plan, index: int, cut: int, other: int, other_cut: int
+) -> None:
     ours, theirs = plan.routes[index], plan.routes[other]
     given, taken = ours.size - cut, theirs.size - other_cut
     for offset in range(given):
@@ -78,3 +87,11 @@ def _swap(problem: Problem, plan: Plan, index: int, cut: int, other: int, other_
     theirs.size = other_cut + given
     relink(problem, plan, index)
     relink(problem, plan, other)
+
+
+@kernel
+def _boarding(problem: Problem, stop: int) -> int:
+    """What a stop adds to the requests aboard. A job, which is its own partner, ties no routes."""
+    if problem.stops[stop].partner == stop:
+        return 0
+    return 1 if is_pickup(problem, stop) else -1

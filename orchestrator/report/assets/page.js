@@ -5,6 +5,8 @@ const instances = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const names = new Intl.Collator("en", { numeric: true });
 
+const hasFleets = instances.some((instance) => instance.unserved || instance.cost !== instance.distance);
+
 const COLUMNS = [
   { key: "instance", title: "Instance" },
   { key: "stops", title: "Stops", digits: 0 },
@@ -13,6 +15,7 @@ const COLUMNS = [
   { key: "vehicles", title: "Vehicles", digits: 0 },
   { key: "best_known_vehicles", title: "Best known", digits: 0 },
   { key: "distance", title: "Distance", digits: 2 },
+  ...(hasFleets ? [{ key: "cost", title: "Cost", digits: 2 }, { key: "unserved", title: "Unserved", digits: 0 }] : []),
   { key: "best_known_distance", title: "Best known", digits: 2 },
   { key: "distance_gap", title: "Gap %", digits: 2 },
   { key: "remark", title: "Mark" },
@@ -89,7 +92,7 @@ function drawMap({ depot, routes = [] }) {
     const group = add(map, "g", { stroke: `oklch(0.62 0.16 ${index * 137.5})` });
     const dots = points.map((value, i) => (i % 2 ? `${value}h0` : `M${value}`)).join(" ");
     add(group, "title", {}, `Route ${index + 1}: ${points.length / 2} stops`);
-    add(group, "polyline", { class: "depot-legs", points: [points.slice(0, 2), depot, points.slice(-2)] });
+    if (depot) add(group, "polyline", { class: "depot-legs", points: [points.slice(0, 2), depot, points.slice(-2)] });
     add(group, "polyline", { class: "route", points });
     add(group, "path", { class: "stops", d: dots });
   });
@@ -123,6 +126,7 @@ function openDetails(instance) {
   listTerms(byId("facts"), [
     ["Vehicles", format(instance.vehicles) + against(instance.best_known_vehicles, 0)],
     ["Distance", format(instance.distance, 2)],
+    ...(hasFleets ? [["Cost", format(instance.cost, 2)], ["Unserved", format(instance.unserved)]] : []),
     ["Gap %", format(instance.distance_gap, 2)],
     ["Stops", format(instance.stops)],
     ["Class", format(instance.class) + (instance.unfamiliar ? " (unfamiliar)" : "")],

@@ -4,8 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from adaptive_ges import check, read_instance, read_solution
-from adaptive_ges.model.checker import schedules
+from adaptive_ges import check, make_schedule, read_instance, read_solution
 from adaptive_ges.model.exact import proven_distance
 from common.best_known import shipped
 from tests.support.cases import LINE, ONE_ROUTE, TWO_ROUTES, parse
@@ -14,8 +13,13 @@ from tests.support.cases import LINE, ONE_ROUTE, TWO_ROUTES, parse
 def test_costs_and_schedule_of_a_feasible_solution():
     assert check(parse(LINE), ONE_ROUTE).feasible
     assert check(parse(LINE), TWO_ROUTES).cost == (2, 120)
-    assert schedules(parse(LINE), ONE_ROUTE) == [
-        [(1, 10, 10, 6), (2, 25, 25, 0), (3, 40, 40, 7), (4, 55, 70, 0), (0, 115, 115, 0)]
+    [route] = make_schedule(parse(LINE), ONE_ROUTE).routes
+    assert [(step.id, step.arrival, step.start, *step.load) for step in route.steps[1:]] == [
+        (1, 10, 10, 6),
+        (2, 25, 25, 0),
+        (3, 40, 40, 7),
+        (4, 55, 70, 0),
+        (None, 115, 115, 0),
     ]
 
 

@@ -40,7 +40,7 @@ class Case:
     @property
     def routes(self):
         tour = new_tour(self.problem)
-        store(self.plan, tour)
+        store(self.problem, self.plan, tour)
         return to_routes(self.instance, tour)
 
     @property

@@ -1,0 +1,1 @@
+"""VROOM's JSON: its problems, and its plans."""

@@ -1,0 +1,1 @@
+"""A schedule for people and programs: as JSON, CSV, a workbook, GeoJSON or a page."""

@@ -1,0 +1,1 @@
+"""Planning the rest of a day while its vehicles are on the road."""

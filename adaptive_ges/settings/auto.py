@@ -1,0 +1,28 @@
+"""Which named settings suit an instance. Only features that cost milliseconds are used."""
+
+import numpy as np
+
+from adaptive_ges.classifier.knn import classify
+from adaptive_ges.features.geometry import sample
+from adaptive_ges.model.instance import Instance
+
+LONG_ROUTES = ("r2", "rc2", "c2")
+ONE_WAY_SHARE = 0.2
+"""Of pairs of stops whose travel differs by direction, from which on a matrix is one of roads."""
+
+
+def preset_for(instance: Instance) -> str:
+    if not instance.plain:
+        return "general"
+    if _has_roads(instance):
+        return "roads"
+    prediction = classify(instance)
+    if prediction.unfamiliar:
+        return "general"
+    return "long-routes" if prediction.label in LONG_ROUTES else "short-routes"
+
+
+def _has_roads(instance: Instance) -> bool:
+    stops = sample(instance.stops + 1, 100)
+    times = instance.travel(stops[:, None], stops)
+    return bool(np.mean(times != times.T) > ONE_WAY_SHARE)

@@ -1,0 +1,8 @@
+"""The kernels that differ where vehicles do, or orders have rules beyond a window and a load.
+
+Every vehicle has a route here, empty or not, and a route's index is its vehicle's.
+"""
+
+from adaptive_ges.solver.general import insertion, moves, routes
+
+__all__ = ["insertion", "moves", "routes"]  # Importing them puts their kernels in place.

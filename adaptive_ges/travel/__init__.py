@@ -1,0 +1,1 @@
+"""Travel between places: matrices, straight lines, or a routing server."""

@@ -1,0 +1,99 @@
+"""Commands for the search's settings."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from adaptive_ges.errors import InputError
+from adaptive_ges.settings.choice import AUTO, GENERAL, Choice, names
+from adaptive_ges.settings.tunables import TUNABLES, checked
+from adaptive_ges.solver.options import MAX_SEED, SearchOptions
+from common.settings import Settings
+from orchestrator.cli import options as opt
+from orchestrator.display.tables import Format, show
+from orchestrator.display.terminal import remark, say
+
+
+def settings(
+    name: Annotated[str, Argument(help=f"One of {', '.join(names())}, or a .toml file.")] = GENERAL,
+    assignments: opt.Assignments = None,
+    run: Annotated[int | None, Option(help="Print those of this stored run instead.")] = None,
+    db: opt.Db = None,
+) -> None:
+    """Print settings as TOML, each with its meaning and range.
+
+    Example: `orchestrate settings roads > mine.toml`
+    """
+    if run is None:
+        print(Choice.parse(name, assignments or ()).to_toml(), end="")
+        return
+    from common.db import views
+
+    if not (stored := views.settings(opt.open_existing(db), run)):
+        raise InputError(f"there is no run {run} with stored settings.")
+    print(Choice.parse({"base": GENERAL} | stored, assignments or ()).to_toml(), end="")
+
+
+def tune(
+    paths: opt.Paths,
+    budget: Annotated[
+        float, Option(min=0, max=1e9, help="Seconds of search, over all workers.")
+    ] = 3600,
+    time_limit: opt.TimeLimit = None,
+    output: Annotated[Path, Option(help="The settings to write.")] = Path("settings.toml"),
+    start: opt.SettingsName = AUTO,
+    assignments: opt.Assignments = None,
+    only: Annotated[
+        list[str] | None, Option(help="Tune this setting. May be repeated.", show_default="all")
+    ] = None,
+    seed: Annotated[int, Option(min=0, max=MAX_SEED // 2, help="The first random seed.")] = 1,
+    objective: opt.ObjectiveName = None,
+    allow_unserved: opt.AllowUnserved = False,
+    vehicles: opt.VehiclesFile = None,
+    router: opt.Router = None,
+    speed: opt.Speed = None,
+    form: opt.Form = Format.TABLE,
+    workers: opt.Processes = None,
+    db: opt.Db = None,
+    broker: opt.Broker = None,
+) -> None:
+    """Find settings for your instances, and keep them only if they win on what was held back.
+
+    Example: `orchestrate tune mine/ --budget 3600 --time-limit 5 --output mine.toml`
+    """
+    from adaptive_ges.formats.access import blaming, check_writable
+    from adaptive_ges.formats.options import ReadOptions
+    from common.db.sweeps import MAX_RUNS, Recipe
+    from orchestrator.experiments.tuning import FEWEST_RUNS
+    from orchestrator.experiments.tuning_sweep import run_tuning
+    from orchestrator.sweeps import watch
+    from orchestrator.sweeps.intake import Intake
+
+    choice, options = (
+        Choice.parse(start, assignments or ()),
+        SearchOptions(time_limit=time_limit, seed=seed),
+    )
+    keys = list(
+        checked({key: TUNABLES[key].highest if key in TUNABLES else 0 for key in only or TUNABLES})
+    )
+    if not FEWEST_RUNS <= (runs := budget / options.seconds + 1e-9) <= MAX_RUNS:
+        raise InputError(f"the budget must be {FEWEST_RUNS} to {MAX_RUNS:,} times the time limit.")
+    check_writable(output)
+    intake = Intake(paths, options=ReadOptions(objective, allow_unserved, vehicles, router, speed))
+    connection = Settings.from_environment(db, broker)
+    database = watch.connect(connection, create=True)
+    recipe = Recipe(options, settings=choice)
+    verdict = run_tuning(
+        connection, database, intake.store(database), recipe, keys, int(runs), workers
+    )
+
+    with blaming(output):
+        output.write_text((Choice(GENERAL, verdict.winner) if verdict.better else choice).to_toml())
+    if not verdict.better:
+        remark("No gain beyond noise, so the settings stay as they were.")
+    row = verdict._asdict()
+    show([row], form, [column for column in row if column != "winner"])
+    say(f"Wrote {output}. Use it with: --settings {output}")
+    raise typer.Exit(intake.failed)
