@@ -19,17 +19,26 @@ SETS = {
     "panel-large": _names(LARGE),
     # Each class at the two sizes that the panel lacks. Never tune on these.
     "held-out": [f"l{label}_{tail}" for tail in ("4_5", "8_2") for label in CLASSES],
+    # With those, the instances on which `auto` is judged. Never tune on these either.
+    "untuned": [
+        *(f"l{label}_{tail}" for tail in ("4_5", "8_2") for label in CLASSES),
+        *_names("lr1_6_10 lr2_6_10 lrc1_6_10 lrc2_6_10 bar-n800-1 ber-n200-1 ber-n1000-1"),
+        *_names("nyc-n200-1 nyc-n600-1 nyc-n800-1 nyc-n1000-1 poa-n1000-1"),
+    ],
     "smallest": [f"l{label}[01][0-9]" for label in CLASSES],
     "calibration": [f"l{c}_{tail}" for c in CLASSES for tail in ("4_3", "4_8", "6_1", "6_7")],
     "road-100": ["*-n100-*"],
-    "road-larger": ["*-n[24]00-*", "*-n1000-*"],
+    "road-panel": ["*-n[2468]00-1", "*-n1000-1"],
+    "solomon": [f"{label}[01][0-9]" for label in CLASSES],
+    "dial-a-ride": ["[ab][2-8]-*"],
+    "dial-a-ride-large": ["pr[0-2][0-9]"],
 }
 
 
 def find(folder: Path, name: str) -> list[Path]:
-    """The files of a named set, or of a file name pattern, anywhere under `folder`."""
+    """The files of a named set, or of file name patterns, anywhere under `folder`."""
     files = []
-    for pattern in SETS.get(name, [name]):
+    for pattern in SETS.get(name, name.split(",")):
         if not (found := sorted(folder.rglob(f"{pattern}.txt"))):
             raise SystemExit(f"There is no {pattern}.txt under {folder}.")
         files += found

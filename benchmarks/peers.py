@@ -28,19 +28,29 @@ class Scaled(NamedTuple):
     capacity: int
     pairs: list[tuple[int, int]]
     vehicles: int
+    fixed_cost: int
+    longest_ride: float
+    longest_route: float
+    """Only OR-Tools can say these two."""
 
 
 def scale(instance: Instance) -> Scaled:
-    stops = np.arange(instance.stops + 1)
+    stops, day = np.arange(instance.stops + 1), instance.day
+    earliest, latest = instance.earliest.copy(), instance.latest.copy()
+    if not instance.plain:
+        earliest[DEPOT], latest[DEPOT] = day.vehicles[0].shift
     return Scaled(
         np.ceil(instance.travel(stops[:, None], stops) * SCALE).astype(int),
-        np.ceil(instance.earliest * SCALE).astype(int).tolist(),
-        np.floor(instance.latest * SCALE).astype(int).tolist(),
+        np.ceil(earliest * SCALE).astype(int).tolist(),
+        np.floor(latest * SCALE).astype(int).tolist(),
         np.ceil(instance.service * SCALE).astype(int).tolist(),
         instance.demand.astype(int).tolist(),
         int(instance.capacity),
         list(zip(instance.pickups.tolist(), instance.deliveries.tolist(), strict=True)),
-        instance.vehicles or len(instance.pickups),
+        instance.vehicles or len(day.vehicles),
+        FIXED_COST if day.terms.objective == "fleet" else 0,
+        day.orders[0].max_ride_time * SCALE,
+        day.vehicles[0].max_duration * SCALE,
     )
 
 
@@ -132,7 +142,7 @@ def run_ortools(data: Scaled, seconds: float, seed: int) -> Stops:
     manager = pywrapcp.RoutingIndexManager(len(data.demand), data.vehicles, DEPOT)
     model, horizon = pywrapcp.RoutingModel(manager), data.latest[DEPOT]
     model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(data.travel.tolist()))
-    model.SetFixedCostOfAllVehicles(FIXED_COST)
+    model.SetFixedCostOfAllVehicles(data.fixed_cost)
     model.AddVectorDimension(data.demand, data.capacity, True, "load")
     durations = (data.travel + np.array(data.service)[:, None]).tolist()
     model.AddDimension(model.RegisterTransitMatrix(durations), horizon, horizon, False, "time")
@@ -140,10 +150,15 @@ def run_ortools(data: Scaled, seconds: float, seed: int) -> Stops:
     for pair in data.pairs:
         pickup, delivery = indices = [manager.NodeToIndex(stop) for stop in pair]
         for stop, index in zip(pair, indices, strict=True):
-            time.CumulVar(index).SetRange(data.earliest[stop], data.latest[stop])
+            time.CumulVar(index).SetRange(data.earliest[stop], min(data.latest[stop], horizon))
         model.AddPickupAndDelivery(pickup, delivery)
         model.solver().Add(model.VehicleVar(pickup) == model.VehicleVar(delivery))
         model.solver().Add(time.CumulVar(pickup) <= time.CumulVar(delivery))
+        if data.longest_ride < np.inf:
+            longest = int(data.longest_ride) + data.service[pair[0]]
+            model.solver().Add(time.CumulVar(delivery) - time.CumulVar(pickup) <= longest)
+    for vehicle in range(data.vehicles if data.longest_route < np.inf else 0):
+        time.SetSpanUpperBoundForVehicle(int(data.longest_route), vehicle)
 
     search = pywrapcp.DefaultRoutingSearchParameters()
     search.first_solution_strategy = enums.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION

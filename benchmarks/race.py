@@ -18,25 +18,20 @@ import typer
 
 from adaptive_ges import check, read_instance
 from adaptive_ges.model.variant import VARIANTS, Variant
+from adaptive_ges.settings.choice import names
+from adaptive_ges.settings.tunables import to_params, with_field
 from adaptive_ges.solver.options import SearchOptions, Strategy
 from benchmarks import panels
 from benchmarks.peers import PEERS, scale
 from common import best_known
 from orchestrator.cluster.worker_process import ONE_THREAD, available_cores
 from orchestrator.display.tables import Format, show
+from orchestrator.results.significance import wilcoxon_p
 
 Row = dict[str, Any]
 
-ABLATIONS: dict[str, dict[str, float]] = {
-    "no-ejection": {"fleet.least_share": 0, "fleet.most_share": 0},
-    "no-absence": {"fleet.least_share": 1, "fleet.most_share": 1},
-    "no-early-stop": {"fleet.patience": 1e9, "fleet.stall_iterations": 1e9},
-    "no-leaving-out": {"distance.exploration": 1e-9, "distance.descent": -1},
-    "no-exploration": {"distance.exploration": 1e-9, "distance.longest_infeasible": 1500},
-    "no-fresh-starts": {"distance.fruitless_coolings": 1e9},
-    "no-annealing": {"distance.start_temperature": 1e-9, "distance.end_temperature": 1e-9},
-}
-SOLVERS = ["full", "ges", *(f"ges:{variant}" for variant in VARIANTS), *ABLATIONS, *PEERS]
+OURS = ["full", "ges", *(f"ges:{variant}" for variant in VARIANTS), *names()[1:]]
+"""`full` has the settings `auto`. Any may go on with `,FIELD=VALUE`, for a field of `Params`."""
 
 
 class Job(NamedTuple):
@@ -54,28 +49,28 @@ def run(job: Job) -> Row:
     assert best
     row: Row = {"solver": job.solver, "instance": job.file.stem, "seed": job.seed}
     if job.solver in PEERS:
-        data, begun = scale(instance), time.monotonic()
-        routes = [
-            instance.numbers[r].tolist() for r in PEERS[job.solver](data, job.seconds, job.seed)
-        ]
+        peer, begun = PEERS[job.solver], time.monotonic()
+        stops = peer(scale(instance), job.seconds, job.seed)
+        routes = [instance.numbers[route].tolist() for route in stops if route]
         row["seconds"] = time.monotonic() - begun
     else:
-        from adaptive_ges import classify
-        from adaptive_ges.solver.params import DEFAULTS
+        from adaptive_ges import choose_settings, classify
         from adaptive_ges.solver.search import Search
 
-        name, _, variant = job.solver.partition(":")
-        params = DEFAULTS
-        for path, value in ABLATIONS.get(name, {}).items():
-            params = _changed(params, path, value)
+        solver, *assignments = job.solver.split(",")
+        name, _, variant = solver.partition(":")
+        params = to_params(choose_settings(instance, name if name in names() else "auto"))
+        for path, _, value in (text.partition("=") for text in assignments):
+            params = with_field(params, path, float(value))
         options = SearchOptions(
             Strategy.GES if name == "ges" else Strategy.FULL, job.seconds, seed=job.seed
         )
         chosen = Variant.parse(variant or classify(instance).variant)
         search = Search(instance, options, chosen, params=params)
-        enough = best.vehicles, math.inf if job.until_fleet else best.distance + best.rounding
+        distance = math.inf if job.until_fleet else best.distance + best.rounding
+        enough = 0, best.vehicles or 0, distance
         for _ in search.slices():
-            if (job.until_best or job.until_fleet) and search.state.cost <= enough:
+            if (job.until_best or job.until_fleet) and search.state.best.score <= enough:
                 break
         result = search.result()
         routes = [list(route) for route in result.routes]
@@ -84,19 +79,11 @@ def run(job: Job) -> Row:
         row["vehicles_at_1s"] = min(early, default=None)
 
     verdict = check(instance, routes)
-    at_best = verdict.feasible and verdict.cost.vehicles == best.vehicles
+    at_best = verdict.feasible and best.vehicles in (None, verdict.cost.vehicles)
     gap = 100 * (verdict.cost.distance / best.distance - 1) if at_best else None
-    return (
-        row
-        | verdict.cost._asdict()
-        | {"feasible": verdict.feasible, "best": best.vehicles, "gap": gap}
-    )
-
-
-def _changed(params: Any, path: str, value: float) -> Any:
-    field, _, rest = path.partition(".")
-    old = getattr(params, field)
-    return params._replace(**{field: _changed(old, rest, value) if rest else type(old)(value)})
+    outcome = {"feasible": verdict.feasible, "best": best.vehicles, "gap": gap}
+    outcome["matched"] = at_best and verdict.cost.distance <= best.distance + best.rounding
+    return row | verdict.cost._asdict() | outcome | {"fleet": verdict.score.fleet, "routes": routes}
 
 
 def by_instance(rows: Sequence[Row]) -> list[Row]:
@@ -129,19 +116,26 @@ def by_solver(rows: Sequence[Row]) -> list[Row]:
                 "at best fleet": len(gaps) / seeds,
                 "gap %": _mean(runs, "gap"),
                 "within 0.01%": sum(gap <= 0.01 for gap in gaps) / seeds,
-                "distance over first %": _distance_over(feasible, first),
+                "matched": sum(run["matched"] for run in runs) / seeds,
+                **_against(feasible, first),
                 "longest s": max(run["seconds"] for run in runs),
             }
         )
     return table
 
 
-def _distance_over(runs: Sequence[Row], baseline: Sequence[Row]) -> float | None:
+def _against(runs: Sequence[Row], baseline: Sequence[Row]) -> Row:
     """Only pairs with the same instance, seed and fleet can be compared."""
-    pair = itemgetter("instance", "seed", "vehicles")
+    pair = itemgetter("instance", "seed", "fleet")
     distances = {pair(run): run["distance"] for run in baseline if run["feasible"]}
-    ratios = [run["distance"] / distances[pair(run)] for run in runs if pair(run) in distances]
-    return 100 * (mean(ratios) - 1) if ratios else None
+    excess = [
+        100 * (run["distance"] / distances[pair(run)] - 1) for run in runs if pair(run) in distances
+    ]
+    return {
+        "pairs": len(excess),
+        "distance over first %": mean(excess) if excess else None,
+        "p_value": wilcoxon_p(excess),
+    }
 
 
 def _mean(rows: Sequence[Row], key: str) -> float | None:
@@ -153,7 +147,8 @@ def main(
     data: Annotated[Path, typer.Argument(help="A folder that holds the instances.")],
     instances: Annotated[str, typer.Argument(help=f"{', '.join(panels.SETS)}, or a pattern.")],
     solver: Annotated[
-        list[str] | None, typer.Option(help=", ".join(SOLVERS), show_default="full and the peers")
+        list[str] | None,
+        typer.Option(help=", ".join([*OURS, *PEERS]), show_default="full and the peers"),
     ] = None,
     seconds: float = 30,
     seeds: int = 1,
@@ -168,14 +163,15 @@ def main(
     log: Annotated[Path | None, typer.Option(help="Append each run here, as a JSON line.")] = None,
 ) -> None:
     solvers = solver or ["full", *PEERS]
-    if unknown := set(solvers) - set(SOLVERS):
+    if unknown := {name.split(",")[0] for name in solvers} - {*OURS, *PEERS}:
         raise typer.BadParameter(f"there is no solver {min(unknown)}")
     # Solvers alternate, so that a machine whose speed drifts treats them alike.
     jobs = [
         Job(name, file, seconds, seed, until_best, until_fleet)
         for file in panels.find(data, instances)
+        for seed in range(1, 1 + max(seeds, peer_seeds))
         for name in solvers
-        for seed in range(1, 1 + (peer_seeds if name in PEERS else seeds))
+        if seed <= (peer_seeds if name in PEERS else seeds)
     ]
     os.environ.update(ONE_THREAD)
     rows = []

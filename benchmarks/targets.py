@@ -38,6 +38,8 @@ def computing(data: Path) -> Rows:
             for instance in instances
         )
         yield verdict(f"s for all features at {stops} stops, slowest class", slowest, target)
+    slowest = max(_seconds(adaptive_ges.choose_settings, instance) for instance in large)
+    yield verdict("s to choose the settings at 1,000 stops, slowest class", slowest, 0.1)
     slowest = max(
         _seconds(
             adaptive_ges.solve, instance, time_limit=TIME_LIMIT, strategy=strategy, variant="SRM"

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from msgspec.structs import replace as changed
+
 from adaptive_ges.errors import spelled
 from adaptive_ges.formats.euclidean import EuclideanDay
 from adaptive_ges.formats.rows import read_rows
@@ -33,6 +35,8 @@ def parse(first: Line, lines: Iterable[Line]) -> EuclideanDay:
                 pickup.id, pickup.stop, delivery.stop, amount=pickup.demand, max_ride_time=ride
             )
     shift = depot.earliest + depot.service, end.latest
+    if min(ride, duration) >= shift[1] - shift[0]:  # No dial-a-ride, but their PDPTW benchmark.
+        day.model.terms = changed(day.model.terms, objective=Objective.FLEET)
     day.add_vehicles(
         first, vehicles, end=end.place, shift=shift, capacity=capacity, max_duration=duration
     )

@@ -111,12 +111,13 @@ def parse_instance(stream: IO[bytes]) -> Instance:
 
 
 def parse_document(stream: IO[bytes], options: ReadOptions | None = None) -> Document:
-    options, buffered = options or ReadOptions(), io.BufferedReader(stream, SNIFFED_BYTES)  # type: ignore[type-var]
-    if is_json(buffered.peek(SNIFFED_BYTES)):
-        return Document(vroom_problem.parse(read_json(buffered), options))
-    if sheets.is_spreadsheet(buffered.peek(SNIFFED_BYTES)):
-        return Document(sheets.parse(buffered.read(), options))
-    return _parse_text(read_lines(buffered), options)
+    options = options or ReadOptions()
+    with io.BufferedReader(stream, SNIFFED_BYTES) as buffered:  # type: ignore[type-var]
+        if is_json(head := buffered.peek(SNIFFED_BYTES)):
+            return Document(vroom_problem.parse(read_json(buffered), options))
+        if sheets.is_spreadsheet(head):
+            return Document(sheets.parse(buffered.read(), options))
+        return _parse_text(read_lines(buffered), options)
 
 
 def _parse_text(lines: Iterator[Line], options: ReadOptions) -> Document:

@@ -67,12 +67,14 @@ def past_of(
             served.travel_time,
             served.distance,
         )
-    # Breaks that have not begun are planned anew, so it drives straight there.
-    arrival = max(now, steps[begun].departure + goal.travel_time - steps[begun].travel_time + delay)
-    arrival = max(arrival, goal.arrival + delay) if target == begun + 1 else arrival
+    # Breaks by the road stay. Those that were to be taken on arrival are planned anew.
+    kept = max(
+        [begun, *(i for i in range(begun + 1, target) if steps[i].travel_time < goal.travel_time)]
+    )
+    arrival = max(now, steps[kept + 1].arrival + delay)
     return Past(
-        steps[: begun + 1],
-        steps[begun + 1 :],
+        steps[: kept + 1],
+        steps[kept + 1 :],
         place,
         arrival,
         goal.travel_time + delay,

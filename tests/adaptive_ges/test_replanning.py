@@ -87,11 +87,11 @@ def test_a_vehicle_reaches_its_next_stop_and_its_ride_keeps_running():
     ("day", "withdrawn"), [({"drivers": "b"}, []), ({}, ["a"]), ({"shipment": False}, ["a"])]
 )
 def test_a_vehicle_that_takes_no_more_work_delivers_what_it_holds(day, withdrawn):
-    jobs = [("visit", 2, {"windows": [(200, 5000)]})]
+    jobs = [("visit", 6, {})]
     new = replan(
-        day_with(jobs=jobs, **day), first_plan(jobs=jobs), 100, withdrawn=withdrawn, iterations=500
+        day_with(jobs=jobs, **day), first_plan(jobs=jobs), 150, withdrawn=withdrawn, iterations=500
     )
-    assert stops(new) == {"a": [("parcel", 100), ("parcel", 500)], "b": [("visit", 800)]}
+    assert stops(new) == {"a": [("parcel", 100), ("parcel", 500)], "b": [("visit", 450)]}
     assert new.changes == ["job visit moves from vehicle a to b"]
 
 

@@ -18,8 +18,8 @@ from tests.support.servers import free_port, wait_for
 
 ORDERS, VEHICLES = EXAMPLES / "day/orders.csv", EXAMPLES / "day/vehicles.csv"
 TABLE_LIMIT = 10
-CUT_OFF = "CUT_OFF_PLACE"
-"""On a road that leaves the map, and from which none leads back."""
+CUT_OFF = "60.1722,24.9356"
+"""On a road that the map's edge cuts off from the rest."""
 
 
 @pytest.fixture(scope="module")

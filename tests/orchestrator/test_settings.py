@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from adaptive_ges import choose_settings, read_instance, solve
+from adaptive_ges.model.generator import generate
 from adaptive_ges.model.objective import Score
 from adaptive_ges.settings.choice import Choice, names, preset
 from adaptive_ges.settings.tunables import TUNABLES
@@ -50,14 +51,14 @@ def test_a_wrong_key_or_value_is_refused_with_the_nearest(options, cause):
 
 @pytest.mark.parametrize("key", TUNABLES)
 def test_both_ends_of_a_range_work_and_differ(key):
-    instance, tunable = read_instance(EXAMPLES / "rc1_100_1.txt"), TUNABLES[key]
+    instance, tunable = generate("c1", 200, 1).instance, TUNABLES[key]
     seen = [[], []]
     for trail, value in zip(seen, (tunable.lowest, tunable.highest), strict=True):
         solve(
             instance,
             iterations=12_000,
             variant="SR",
-            settings={key: value},
+            settings={"fleet_patience": 0.3, key: value},
             progress=lambda now, trail=trail: trail.append(now[1:]),
         )
     assert seen[0] != seen[1]

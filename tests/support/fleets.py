@@ -6,7 +6,7 @@ All times are multiples of five, so that rounding never decides anything.
 import json
 import math
 import random
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement, pairwise, product
 
 import numpy as np
 
@@ -118,10 +118,7 @@ class Drive:
             vehicle.get("end_index"),
         ]
         self.sums = {
-            key: [
-                0 if None in leg else rows[leg[0]][leg[1]]
-                for leg in zip(places, places[1:], strict=False)
-            ]
+            key: [0 if None in leg else rows[leg[0]][leg[1]] for leg in pairwise(places)]
             for key, rows in day["matrices"][vehicle.get("profile", "car")].items()
         }
         self.legs = [time / vehicle.get("speed_factor", 1) for time in self.sums["durations"]]
@@ -205,13 +202,13 @@ class Drive:
                 pickup = orders.index(order) + 1
                 gaps.append((position, pickup, -order["max_ride_time"] - self.work[pickup]))
         return (
-            gaps + [(end, 0, -self.vehicle["max_duration"])]
+            [*gaps, (end, 0, -self.vehicle["max_duration"])]
             if "max_duration" in self.vehicle
             else gaps
         )
 
     def has_timing(self, solvable):
-        """Enumerates each break's leg and each event's window, and asks `solvable` about the rest."""
+        """Enumerates each break's leg and each event's window. `solvable` has the rest."""
         placements = combinations_with_replacement(range(len(self.legs)), len(self.breaks))
         return any(
             solvable(gaps, windows)

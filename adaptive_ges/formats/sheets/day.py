@@ -54,14 +54,16 @@ def build_day(orders: Table, vehicles: Table, options: ReadOptions) -> Instance:
             | {end: fields[end] and model.add_place(*fields[end]) for end in ("start", "end")}
         )
     for ends, load, fields in wanted:
-        stops = {
+        stops: dict[str, Fields] = {
             end: stop | {"place": model.add_place(*stop["place"])} for end, stop in ends.items()
         }
         if len(stops) == 2:
-            model.add_shipment(**stops, **fields, amount=load)
+            model.add_shipment(
+                pickup=stops["pickup"], delivery=stops["delivery"], **fields, amount=load
+            )
         else:
             [(end, stop)] = stops.items()
-            model.add_job(**stop, **fields, **{end: load}, action=end)
+            model.add_job(**stop | fields | {end: load}, action=end)
     for place in options.places:
         model.add_place(*place)
     model.terms = changed(
@@ -151,7 +153,7 @@ def _vehicles(
             calendar.window(table, row, "shift", times["shift"][row]),
             points["start"][row],
         )
-        fields = {
+        fields: Fields = {
             "start": start,
             "end": points["end"][row] if "end_lat" in table.index else start,
             "shift": shift,

@@ -23,7 +23,7 @@ _XLSX_UNCALCULATED = re.compile(
 )
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*+)?>")
 _ODS_REPEATS = re.compile(rb"""-repeated=["'](\d{1,18})""")
-_ODS_ERROR = re.compile(rb'office:string-value=""(?=[^<>]*calcext:value-type="error")')
+_ODS_ERROR = re.compile(rb'office:string-value=""([^<>]*)calcext:value-type="error"')
 
 
 def read_workbook(content: bytes) -> dict[str, Cells]:
@@ -65,7 +65,7 @@ def _repacked(content: bytes) -> io.BytesIO:
                 part = stream.read(entry.file_size + 1)
             if entry.filename == "content.xml":
                 _check_extent(_ods_positions(part))
-                part = _ODS_ERROR.sub(b"", part)
+                part = _ODS_ERROR.sub(rb"\1", part)
             elif b"sheetData" in part:
                 _check_extent(_xlsx_positions(part))
                 part = _XLSX_ERROR.sub(rb"\1str", part)

@@ -26,7 +26,7 @@ STOP = {
     "partner": StopIndex,
     "request": StopIndex,
 }
-VISIT = {
+VISIT: dict[str, type] = {
     "stop": StopIndex,
     "leg": float,  # Travel to the next visit.
     "load": float,  # On leaving.

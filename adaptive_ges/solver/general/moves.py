@@ -1,5 +1,7 @@
 """The move that a mixed fleet needs: giving a route another vehicle."""
 
+from typing import Any
+
 from adaptive_ges.solver.data.edits import drop_released
 from adaptive_ges.solver.data.journal import remember, violated_route
 from adaptive_ges.solver.data.plan import NOWHERE, Plan, release
@@ -15,7 +17,7 @@ MOST_SHED = 6
 
 
 @kernel_for(GeneralProblem, tails.reshape)
-def reshape(problem: GeneralProblem, plan: Plan, rng: Rng) -> None:
+def reshape(problem: Any, plan: Plan, rng: Rng) -> None:
     tally = plan.tally[0]
     if not tally.journalled:
         return
@@ -32,7 +34,7 @@ def reshape(problem: GeneralProblem, plan: Plan, rng: Rng) -> None:
 
 
 @kernel
-def _shed(problem: GeneralProblem, plan: Plan, rng: Rng) -> None:
+def _shed(problem: Any, plan: Plan, rng: Rng) -> None:
     for _ in range(MOST_SHED):
         index = violated_route(plan)
         if index == NOWHERE or not plan.routes[index].size:

@@ -48,7 +48,7 @@ VEHICLE = {
     "under_way": bool,
     "confirm": bool,  # Whether the scan's own tests are not enough.
 }
-VISIT = {
+VISIT: dict[str, type] = {
     "stop": StopIndex,
     "place": StopIndex,
     "leg": float,  # Travel time to the next visit.

@@ -1,5 +1,7 @@
 """Keeping routes up to date, and judging and storing a whole plan."""
 
+from typing import Any
+
 import numpy as np
 
 from adaptive_ges.model.instance import DEPOT, Ints
@@ -113,7 +115,7 @@ def store(problem: GeneralProblem, plan: Plan, tour: Ints) -> None:
 
 
 @kernel_for(GeneralProblem, tours.load)
-def load(problem: GeneralProblem, plan: Plan, tour: Ints) -> None:
+def load(problem: Any, plan: Plan, tour: Ints) -> None:
     clear(plan)
     first = 0
     for _ in range(len(problem.vehicles)):

@@ -136,11 +136,12 @@ def test_steps_are_the_plan_to_start_from():
 @pytest.mark.parametrize(
     ("name", "outcome"),
     [
-        # Tasks left out, and the cost, from VROOM 1.15.2.
+        # Tasks left out, and the cost, by enumeration. VROOM 1.15.2 does as well on the first
+        # four. It leaves both tasks out of the next and the last, and refuses the one between.
         ("example_2", (0, 5461)),
         ("example_2_old_matrix_key", (0, 5461)),
         ("fork_baseline_costs", (0, 200)),
-        ("issue_1341_non_metric_matrix", (0, 600)),
+        ("issue_1341_non_metric_matrix", (0, 700)),
         ("issue_1345", (0, 5400)),
         ("issue_1355_jobs_with_steps", (0, 6885)),
         ("issue_1355_shipment", (0, 6885)),
