@@ -1,8 +1,11 @@
 """Compiling the kernels, or loading them from the cache, before any clock starts."""
 
 import fcntl
-from collections.abc import Iterator
-from contextlib import suppress
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 
@@ -43,13 +46,31 @@ def compilation_steps(plain: bool) -> Iterator[str]:
         state.start_from(new_tour(state.problem))
         attempt = Attempt(state, DEFAULTS.ges)
         attempt.restart(below(state.rng, 1))
+        yield "the search"
+        with _meanwhile(attempt.eject) if plain and not is_compiled(plain) else nullcontext():
+            attempt.anneal()
+            attempt.bookmark()
         if plain:
-            yield "ejection search"
+            attempt.restart(0)
             attempt.eject()
-        yield "ruin and recreate"
-        attempt.anneal()
-        attempt.bookmark()
         _marker(plain).touch()
+
+
+@contextmanager
+def _meanwhile(compile_to_cache: Callable[[], None]) -> Iterator[None]:
+    """On another core, if a fork is safe. Whatever the child fails at, the parent does later."""
+    child = 0
+    if sys.platform == "linux" and threading.active_count() == 1:
+        with suppress(OSError):
+            if not (child := os.fork()):
+                try:
+                    compile_to_cache()
+                finally:
+                    os._exit(0)
+    yield
+    if child:
+        with suppress(ChildProcessError):
+            os.waitpid(child, 0)
 
 
 def _marker(plain: bool) -> Path:

@@ -114,11 +114,13 @@ def _widen(argument: types.Type) -> types.Type:
     return numba.int64 if isinstance(plain, types.Integer) else plain
 
 
-class _Fragment(codegen.JITCodeLibrary):
-    """Code that is only ever linked into its callers."""
-
+class _Library(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+        module.data_layout = self._codegen._data_layout  # The whole is optimised later.
+
+
+class _Fragment(_Library):
+    """Code that is only ever linked into its callers."""
 
     def _optimize_final_module(self) -> None:
         pass
@@ -127,13 +129,15 @@ class _Fragment(codegen.JITCodeLibrary):
         self._finalized = True
 
 
-class _Program(codegen.JITCodeLibrary):
+class _Program(_Library):
     def _optimize_final_module(self) -> None:
         # Private functions can be inlined whole, and rid of the arrays that they do not use.
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":
                 function.linkage = "internal"
-        super()._optimize_final_module()
+        # Numba's first pass is left out: it is there to prune reference counting.
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
 
 
 class _EntryCompiler(compiler.Compiler):

@@ -11,7 +11,7 @@ def commit(plan: Plan) -> None:
     tally = plan.tally[0]
     for entry in range(tally.journalled):
         plan.routes[plan.journal[entry].route].journalled = False
-    tally.journalled = tally.journal_top = 0
+    tally.journalled = tally.journal_top = tally.standing = 0
     tally.journal_pooled = tally.pooled
     for slot in range(tally.pooled):
         plan.journal_pool[slot] = plan.pool[slot]

@@ -37,6 +37,8 @@ TALLY = {
     "top": int,  # The first visit that no route owns.
     "work": int,  # Visits looked at: a clock that reads the same on every machine.
     "listings": int,  # Of nearby routes.
+    "standing": int,  # The routes that a general plan lists for every request, or 0 if unknown.
+    "many_used": bool,  # Whether it has too many routes in use to list them all.
     "journalled": int,
     "journal_top": int,
     "journal_pooled": int,
@@ -73,7 +75,7 @@ def new_plan(problem: Problem) -> Plan:
         journal_visits=records(stops + 2 * routes + 2, **visit),
         journal_pool=np.zeros(stops, int),
         memo=records(stops * MEMO_STRIDE, signature=np.uint32, floor=np.float32),
-        nearby=np.zeros(routes + 1, int),
+        nearby=np.zeros(2 * routes + 1, int),
         last_listed=np.zeros(routes + 1, int),
         scratch=np.zeros(stops + routes + 2 * MAX_BREAKS + 4),
     )

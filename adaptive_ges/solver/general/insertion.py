@@ -10,13 +10,13 @@ from adaptive_ges.solver.data.rng import Rng, uniform
 from adaptive_ges.solver.general.exact import keeps_all_rules
 from adaptive_ges.solver.general.legs import advance, leg_to, link, reassignment_cost
 from adaptive_ges.solver.general.problem import GeneralProblem
-from adaptive_ges.solver.general.routes import refresh, used_routes
+from adaptive_ges.solver.general.routes import recompute, used_routes
 from adaptive_ges.solver.insertion import feasible, nearby
 from adaptive_ges.solver.insertion.nearby import list_once
 from adaptive_ges.solver.kernel import Records, kernel, kernel_for
 
-REACH = 40
-"""Used routes that are listed whole. A general scan costs more than a plain one."""
+REACH, NEARBY = 40, 25
+"""Up to REACH used routes are listed whole. Of more, only about NEARBY are."""
 
 
 @kernel_for(GeneralProblem, feasible.scan_route)
@@ -88,6 +88,8 @@ def _scan_for_job(
         cost = surcharge + price + next_price - before.price
         if (cost >= best.cost) | (inbound + outbound - before.leg > spare):
             continue
+        if inbound + work + outbound - before.leg > before.slack + after.work - next_work:
+            continue
         times = advance(problem, index, (before.departure, before.rested), inbound, request, work)
         if _in_time(after, advance(problem, index, times, outbound, after.stop, next_work)):
             best = _confirmed(
@@ -122,9 +124,14 @@ def _scan_for_shipment(
         plan.tally[0].work += 2
         inbound, work, price = leg_to(problem, index, before.place, request, pickup.place)
         times = advance(problem, index, (before.departure, before.rested), inbound, request, work)
+        delay = inbound + work - before.leg - after.work
         leg, work, leg_price = leg_to(problem, index, pickup.place, after.stop, after.place)
         detour, added = surcharge + price + leg_price - before.price, inbound + leg - before.leg
-        if (times[0] > after.latest_start) | (detour >= best.cost):
+        if (
+            (times[0] > after.latest_start)
+            | (detour >= best.cost)
+            | (delay + leg + work > before.slack)
+        ):
             continue
 
         # Carry the load along the route, trying the delivery after each stop.
@@ -146,7 +153,8 @@ def _scan_for_shipment(
                     & (added + inbound + outbound - leg <= spare)
                 ):
                     leaving = advance(problem, index, times, inbound, pickup.partner, own_work)
-                    if _in_time(
+                    delay = inbound + own_work + outbound + next_work - leg - work
+                    if delay <= visits[second].slack and _in_time(
                         after, advance(problem, index, leaving, outbound, after.stop, next_work)
                     ):
                         found = Insertion(cost, index, first, second)
@@ -225,28 +233,37 @@ def _write_with(
 @kernel_for(GeneralProblem, edits.insert)
 def insert(problem: GeneralProblem, plan: Plan, request: int, place: Insertion) -> None:
     route, partner = plan.routes[place.route], problem.stops[request].partner
+    plan.tally[0].standing *= route.size > 0
     remember(plan, place.route)
     reserve(plan, place.route, route.size + 2)
     visits = plan.visits[route.start :]
     route.size = _write_with(problem, visits, route.size, visits, request, place)
     plan.route_of[request] = plan.route_of[partner] = place.route
-    refresh(problem, plan, place.route)
+    recompute(problem, plan, place.route)  # The scan has confirmed the rest.
 
 
 @kernel_for(GeneralProblem, nearby.list_nearby)
 def list_nearby(problem: GeneralProblem, plan: Plan, request: int) -> int:
     """The used routes, or of many those nearby; and an empty one of each kind of vehicle."""
-    tally, count = plan.tally[0], 0
-    used = used_routes(problem, plan)
+    tally = plan.tally[0]
     tally.listings += 1
-    tally.work += tally.fleet // 8
-    if used > REACH:
-        delivery = problem.stops[request].partner
-        for rank in range(problem.neighbours.shape[1]):
-            count = list_once(plan, plan.route_of[problem.neighbours[request, rank]], count)
-            count = list_once(plan, plan.route_of[problem.neighbours[delivery, rank]], count)
-            if count >= REACH:
-                break
+    if not tally.standing:
+        _list_standing(problem, plan)
+    count, delivery = tally.standing, problem.stops[request].partner
+    for rank in range(problem.neighbours.shape[1] if tally.many_used else 0):
+        count = list_once(plan, plan.route_of[problem.neighbours[request, rank]], count)
+        count = list_once(plan, plan.route_of[problem.neighbours[delivery, rank]], count)
+        if count >= tally.standing + NEARBY:
+            break
+    return count
+
+
+@kernel
+def _list_standing(problem: GeneralProblem, plan: Plan) -> None:
+    """Those that are the same for every request, until a vehicle joins or leaves."""
+    tally, used = plan.tally[0], used_routes(problem, plan)
+    tally.many_used = used > REACH
+    tally.work += tally.fleet // 4
     for index in range(tally.fleet):
         if plan.routes[index].size:
             wanted = used <= REACH or (index + tally.listings) % REACH == 0  # Each gets a turn.
@@ -254,5 +271,5 @@ def list_nearby(problem: GeneralProblem, plan: Plan, request: int) -> int:
             twin = problem.vehicles[index].twin
             wanted = used < tally.most_used and (twin < 0 or plan.routes[twin].size > 0)
         if wanted:
-            count = list_once(plan, index, count)
-    return count
+            plan.nearby[tally.standing] = index
+            tally.standing += 1

@@ -46,6 +46,7 @@ VEHICLE = {
     **dict.fromkeys(("layer", "distance_layer", "type", "first_break", "breaks", "kind"), int),
     "twin": int,  # The last vehicle of its kind before it, or -1.
     "under_way": bool,
+    "rides": bool,  # Whether any ride is limited.
     "confirm": bool,  # Whether the scan's own tests are not enough.
 }
 VISIT: dict[str, type] = {
@@ -57,6 +58,7 @@ VISIT: dict[str, type] = {
     "load": float,
     "volume": float,  # The first two dimensions, on leaving.
     "driven": float,  # Travel time until this visit.
+    "slack": float,  # What this leg may gain before a ride over it is too long, with no waiting.
     # These three leave the breaks aside, so every timing lies within them.
     "departure": float,
     "latest_start": float,
@@ -300,6 +302,7 @@ def _vehicles(
             "kind": kind,
             "twin": last_of_kind.get(kind, -1),
             "under_way": vehicle.under_way,
+            "rides": rides,
             "confirm": exact or day.dimensions > QUICK_DIMENSIONS,
         }
         vehicles[index] = tuple(row[field] for field in VEHICLE)

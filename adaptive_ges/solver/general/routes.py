@@ -12,7 +12,7 @@ from adaptive_ges.solver.data.tour import Incumbent, beats, clear, load_route, p
 from adaptive_ges.solver.general.exact import keeps_all_rules, starting_load
 from adaptive_ges.solver.general.legs import advance, link, reassignment_cost, retreat
 from adaptive_ges.solver.general.problem import GeneralProblem
-from adaptive_ges.solver.kernel import kernel, kernel_for
+from adaptive_ges.solver.kernel import Records, kernel, kernel_for
 
 
 @kernel
@@ -30,7 +30,17 @@ def used_routes(problem: GeneralProblem, plan: Plan) -> int:
 
 @kernel_for(GeneralProblem, plain.refresh)
 def refresh(problem: GeneralProblem, plan: Plan, index: int) -> None:
-    """Recompute a route from its stops. Its `distance` is its cost, and its violation 0 or 1."""
+    recompute(problem, plan, index)
+    route = plan.routes[index]
+    if problem.vehicles[index].confirm and not (route.violation or is_idle(problem, plan, index)):
+        route.violation = not keeps_all_rules(
+            problem, plan, index, plan.visits[route.start :], route.size
+        )
+
+
+@kernel
+def recompute(problem: GeneralProblem, plan: Plan, index: int) -> None:
+    """By the quick rules. A route's `distance` is its cost, and its violation 0 or 1."""
     route, vehicle = plan.routes[index], problem.vehicles[index]
     visits, end = plan.visits[route.start :], route.size + 1
     home = visits[0]
@@ -43,7 +53,7 @@ def refresh(problem: GeneralProblem, plan: Plan, index: int) -> None:
     cost, signature, sound = vehicle.fixed, np.uint64(index + 1), route.size <= vehicle.max_tasks
     for position in range(1, end + 1):
         before, visit = visits[position - 1], visits[position]
-        number = visit.stop
+        number, before.slack = visit.stop, np.inf
         visit.place = problem.stops[number].place if position < end else vehicle.end
         link(problem, index, before, visit)
         visit.departure, visit.rested = advance(
@@ -70,11 +80,27 @@ def refresh(problem: GeneralProblem, plan: Plan, index: int) -> None:
 
     if is_idle(problem, plan, index):
         cost, sound, home.price, home.leg, visits[end].driven = 0.0, True, -vehicle.fixed, 0.0, 0.0
-    elif sound and vehicle.confirm:
-        sound = keeps_all_rules(problem, plan, index, visits, route.size)
+    if vehicle.rides:
+        _note_ride_slack(problem, visits, route.size)
     route.distance, route.violation = cost, 0.0 if sound else 1.0
     route.signature = (signature * HASH_FACTOR) >> np.uint64(32)
     plan.tally[0].work += 2 * end + 8
+
+
+@kernel
+def _note_ride_slack(problem: GeneralProblem, visits: Records, size: int) -> None:
+    for last in range(2, size + 1):
+        delivery = problem.stops[visits[last].stop]
+        if delivery.request == visits[last].stop:
+            continue
+        first, ride = last - 1, visits[last - 1].leg
+        while first > 1 and visits[first].stop != delivery.request:
+            ride += visits[first].work + visits[first - 1].leg
+            first -= 1
+        for position in range(first, last):
+            visits[position].slack = min(
+                visits[position].slack, delivery.max_ride * (1 + 1e-12) - ride
+            )
 
 
 @kernel_for(GeneralProblem, tours.offer)

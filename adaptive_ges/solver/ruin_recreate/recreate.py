@@ -5,7 +5,14 @@ import numpy as np
 from adaptive_ges.model.instance import DEPOT, Floats
 from adaptive_ges.solver.data.edits import Insertion, insert
 from adaptive_ges.solver.data.journal import commit
-from adaptive_ges.solver.data.plan import NOWHERE, Plan, add_to_pool, open_route, take_from_pool
+from adaptive_ges.solver.data.plan import (
+    NOWHERE,
+    Plan,
+    add_to_pool,
+    open_route,
+    refresh,
+    take_from_pool,
+)
 from adaptive_ges.solver.data.problem import Problem, travel
 from adaptive_ges.solver.data.rng import Rng, below, uniform
 from adaptive_ges.solver.insertion.feasible import cheapest_in_route, cheapest_insertion
@@ -58,6 +65,7 @@ def recreate_blindly(problem: Problem, plan: Plan, rng: Rng, first: int) -> None
             )
             place = Insertion(0.0, index, min(one, other), max(one, other))
         insert(problem, plan, request, place)
+        refresh(problem, plan, index)  # An insertion takes for granted what a scan has tested.
 
 
 @kernel
