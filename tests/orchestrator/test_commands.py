@@ -112,9 +112,9 @@ def test_quick_commands_load_no_heavy_library(folder, command):
 
 def test_the_python_guide_runs(folder):
     shutil.copytree(EXAMPLES, "examples")
-    [code] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
-    exec(code, names := {})
-    assert names["verdict"].feasible
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    exec("".join(blocks), names := {})
+    assert names["verdict"].feasible and str(names["new"].changes) in blocks[-1]
 
 
 def test_the_wheel_holds_every_file_of_the_packages(tmp_path):
