@@ -37,6 +37,8 @@ def solve(
         raise TypeError(
             f"solve takes an Instance, not {type(instance).__name__}. See read_instance."
         )
+    if not instance.stops:
+        raise InputError("there are no orders to solve.")
     if instance.plain:
         instance = replace(instance)  # Validates again: its arrays may have been written to.
     refuse_impossible(instance)

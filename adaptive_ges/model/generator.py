@@ -11,7 +11,6 @@ from adaptive_ges.model.solution import Routes
 from adaptive_ges.model.timing import timing_regardless
 from adaptive_ges.model.trip import Trip
 from adaptive_ges.model.variant import CLASSES
-from adaptive_ges.model.views import day_of
 
 
 class Profile(NamedTuple):
@@ -101,7 +100,7 @@ def _pair_up(rng: np.random.Generator, route: list[int]) -> Ints:
 def _open_windows(rng: np.random.Generator, instance: Instance, plan: Routes) -> None:
     """Put a window around each planned visit, and leave a share of the stops without one."""
     starts = np.zeros(instance.stops + 1)
-    day = day_of(instance)  # Not `instance.day`, which would keep the windows as they are now.
+    day = instance.day
     for route in plan:
         trip = Trip(day, day.vehicles[0], route)
         np.maximum.at(starts, trip.stops, timing_regardless(trip).starts)

@@ -88,13 +88,17 @@ class Instance:
     @classmethod
     def from_day(cls, day: Day, vehicles: int | None = None) -> Self:
         instance = cls.__new__(cls)
-        vars(instance).update(arrays_of(day), day=day, plain=False, vehicles=vehicles)
+        vars(instance).update(arrays_of(day), _day=day, plain=False, vehicles=vehicles)
         return instance
 
-    @cached_property
+    @property
     def day(self) -> Day:
-        """The problem in its general form."""
-        return day_of(self)
+        """The problem in its general form. A plain one's follows any change to its arrays."""
+        if self.plain:
+            columns = self.demand, self.earliest, self.latest, self.service
+            if vars(self).get("_day_of") != (content := [column.tobytes() for column in columns]):
+                vars(self).update(_day=day_of(self), _day_of=content)
+        return vars(self)["_day"]
 
     def __repr__(self) -> str:
         if not self.plain:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from adaptive_ges.model.instance import DEPOT
 from adaptive_ges.model.solution import Result, Routes
 
 
@@ -16,7 +15,7 @@ class Bookmark(NamedTuple):
     progress: float
     """Of the cooling, from 0 to 1; or the share of the run spent when the pool last shrank."""
     tour: Sequence[int] = ()
-    """The plan being worked on: routes of stop indices, each ended by the depot."""
+    """The plan being worked on: routes of stop indices, each ended by the depot, 0."""
     prices: Sequence[float] = ()
     """Of leaving each request out."""
     penalties: Sequence[float] = ()
@@ -26,7 +25,7 @@ class Bookmark(NamedTuple):
     @property
     def routes(self) -> int:
         """A tour has no empty routes, so a plan that had one cannot be reopened."""
-        return sum(stop != DEPOT and after == DEPOT for stop, after in pairwise(self.tour))
+        return sum(stop > 0 and after == 0 for stop, after in pairwise(self.tour))
 
 
 @dataclass(frozen=True)

@@ -117,7 +117,12 @@ class State:
     def fresh(self) -> "State":
         """A new start with its own incumbent, on the same budget."""
         rival = replace(self, best=new_incumbent(self.problem))
-        if not rival.start_from(new_tour(self.problem), patience=1):
+        # One that has given up on more requests would only seem better.
+        if (
+            not rival.start_from(new_tour(self.problem), patience=1)
+            or rival.problem is not self.problem
+        ):
+            rival = replace(self, best=new_incumbent(self.problem))
             rival.adopt_if_better(self.best)
         return rival
 

@@ -161,3 +161,10 @@ print(round(solve(read_instance(common.ORDERS), iterations=2000).distance, 2))
     arguments = "submit", "orders.txt", "--iterations", 2000
     outcome = finish(start(*arguments, cwd=folder, env={"PYTHONPATH": str(folder)}))
     assert outcome.status == 0 and "121.37" in outcome.out
+
+
+def test_the_checker_sees_an_array_that_was_changed_later():
+    instance, routes = Instance(**FIELDS), [[1, 2], [3, 4], [5, 6]]
+    assert check(instance, routes).feasible
+    instance.latest[1] = 9
+    assert not check(instance, routes).feasible

@@ -144,6 +144,7 @@ def _vehicles(
     names = "fixed_cost", "cost_per_km", "cost_per_hour", "break_minutes", "max_duration_minutes"
     values = {name: table.amounts(name) for name in names}
     limits, skills = [table.amounts(name) for name in capacities], table.skills()
+    placed = [table.column(f"{end}_lat") for end in ("start", "end")]
     counts = table.amounts("count", MAX_VEHICLES, whole=True)
     # With no rates at all, the cost is the minutes of driving.
     usual_rate = 0 if any(values["cost_per_km"] + values["cost_per_hour"]) else MINUTE
@@ -170,6 +171,8 @@ def _vehicles(
             fields["breaks"] = [{"windows": [window], "service": MINUTE * own["break_minutes"]}]
         elif any(times["break"][row]) and table.column("break_minutes")[row] is None:
             table.fault(row, "break_minutes", "the break has times, but no break_minutes.")
+        if not any(column[row] is not None for column in placed):
+            table.fault(row, "id", "the vehicle has no start or end place.")
         count = 1 if counts[row] is None else int(counts[row] or 0)
         for number in range(1, count + 1):
             yield fields | {"id": id if count == 1 else f"{id}-{number}"}

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Callable
 from datetime import datetime, time
 from typing import Any, TypeVar
@@ -139,7 +140,10 @@ class Table:
         ]
 
     def skills(self) -> list[list[str]]:
-        lists = (re.split(r"[,;|\n]", text or "") for text in self.texts("skills"))
+        lists = (
+            re.split(r"[,;|\n]", unicodedata.normalize("NFKC", text or ""))
+            for text in self.texts("skills")
+        )
         return [sorted({skill.strip().casefold() for skill in skills} - {""}) for skills in lists]
 
     def notes(self, row: int) -> dict[str, str]:

@@ -29,7 +29,8 @@ def construct_by_weight(problem: Any, plan: Plan, rng: Rng) -> Any:
     empty = new_plan(problem)
     load(problem._replace(requests=plan.pool[: tally.pooled].copy()), empty, new_tour(problem))
     serve_in_order(problem, empty, rng, False)
-    hopeless = empty.pool[: empty.tally[0].pooled]
+    if not len(hopeless := empty.pool[: empty.tally[0].pooled]):
+        return problem
     problem = problem._replace(requests=np.setdiff1d(problem.requests, hopeless))
     load(problem, plan, np.array(tour_of(problem, plan)))
     return problem

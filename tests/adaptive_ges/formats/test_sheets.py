@@ -122,13 +122,13 @@ a,60,25,14:00,9:00,-1,
 c,60,25,,,1,5,0
 """
     with pytest.raises(InputError) as refusal:
-        read(orders, "id,start_lat,start_lon,capacity,break_from\nvan,60,25,lots,12:00\n")
+        read(orders, "id,start_lat,start_lon,capacity,break_from\nvan,60,25,lots,12:00\nTotal\n")
     cells = re.findall(r"(\w+), cell (\w+):", str(refusal.value))
     expected = [
         ("orders", cell)
         for cell in ["D3", "F3", "B4", "C4", "D4", "F4", "G4", "A5", "E5", "F5", "H6"]
     ]
-    assert cells == [*expected, ("vehicles", "A2"), ("vehicles", "D2")]
+    assert cells == [*expected, ("vehicles", "A2"), ("vehicles", "D2"), ("vehicles", "A3")]
     assert "could be 1.25 or 1250" in str(refusal.value) and "day or the month" in str(
         refusal.value
     )
