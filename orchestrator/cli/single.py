@@ -54,12 +54,10 @@ def solve(
 
     Example: `orchestrate solve day.xlsx --speed 30 --output plan.html`
     """
-    from adaptive_ges.classifier.knn import Classifier
     from adaptive_ges.formats.files import read_with
     from adaptive_ges.formats.options import ReadOptions
     from adaptive_ges.settings.tunables import to_params
     from adaptive_ges.solver.interrupts import interrupts_held
-    from adaptive_ges.solver.search import Search
     from orchestrator.results.outputs import Outputs
 
     options = SearchOptions(strategy, time_limit, iterations, seed)
@@ -68,6 +66,11 @@ def solve(
     instance = read_with(file, ReadOptions(objective, allow_unserved, vehicles, router, speed))
     start = _starting_routes(instance, initial)
     outputs = Outputs(file, instance, output or [], plot, router, tiles)
+
+    # These take seconds to load, which unusable input need not wait for.
+    from adaptive_ges.classifier.knn import Classifier
+    from adaptive_ges.solver.search import Search
+
     prediction = Classifier.load(model, variant_table, feature_set).classify(instance)
     values = wanted.resolve(instance)
     announce_compilation(instance.plain)
