@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from adaptive_ges.solver.data.edits import nowhere
+from adaptive_ges.solver.data.edits import Insertion, nowhere
 from adaptive_ges.solver.data.journal import commit
 from adaptive_ges.solver.data.plan import NOWHERE, Plan, add_to_pool, new_plan
 from adaptive_ges.solver.data.rng import Rng
@@ -15,6 +15,8 @@ from adaptive_ges.solver.kernel import kernel
 
 FEW_STOPS = 40
 """Up to so many, the search keeps trying requests that no vehicle can serve alone."""
+SMALLEST_SHARE, TRAVEL_SHARE = 0.01, 0.1
+"""Of a new vehicle's fixed cost, and of its way out and back: a first request's part."""
 
 
 def construct_by_weight(problem: Any, plan: Plan, rng: Rng) -> Any:
@@ -48,12 +50,33 @@ def serve_in_order(problem: GeneralProblem, plan: Plan, rng: Rng, for_real: bool
                 place = scan_route(problem, plan, rng, request, index, best.cost, 0.0)
                 best = best if place.route == NOWHERE else place
         # Where the fleet comes first, a new vehicle is the last resort.
-        for index in range(0 if problem.fleet_first and best.route != NOWHERE else tally.fleet):
-            if not plan.routes[index].size:
-                place = scan_route(problem, plan, rng, request, index, best.cost, 0.0)
-                best = best if place.route == NOWHERE else place
+        if best.route == NOWHERE or not problem.fleet_first:
+            place = _in_new_vehicle(problem, plan, rng, request)
+            best = place if place.cost < best.cost else best
         if best.route == NOWHERE:
             add_to_pool(plan, request)
         elif for_real:
             insert(problem, plan, request, best)
     commit(plan)
+
+
+@kernel
+def _in_new_vehicle(problem: GeneralProblem, plan: Plan, rng: Rng, request: int) -> Insertion:
+    """The one that costs least once it is full.
+
+    A route later moves to a smaller vehicle with ease, but small ones seldom merge.
+    """
+    best, least = nowhere(np.inf), np.inf
+    for index in range(plan.tally[0].fleet):
+        if plan.routes[index].size:
+            continue
+        share = SMALLEST_SHARE
+        for dimension in range(problem.capacities.shape[1]):
+            load = max(problem.loaded[request, dimension], problem.unloaded[request, dimension])
+            share = max(share, load / problem.capacities[index, dimension])
+        place = scan_route(problem, plan, rng, request, index, np.inf, 0.0)
+        fixed = problem.vehicles[index].fixed
+        cost = share * fixed + TRAVEL_SHARE * (place.cost - fixed)
+        if cost < least:
+            best, least = place, cost
+    return best
