@@ -34,6 +34,7 @@ from adaptive_ges.solver.ruin_recreate.recreate import construct
 
 FEWEST_REQUESTS = 25
 """A smaller instance gets as many iterations as one with so many."""
+MOST_RETRIED = 6
 COMPLETION_SLICES = 300
 """Without progress, after which we give up looking for a first solution."""
 
@@ -108,7 +109,9 @@ class State:
         acceptance = Acceptance(leg, 3 * leg, params.price_step, True)
         smallest, stalled = plan.tally[0].pooled, 0
         while smallest and stalled < patience:
-            parts = self.problem, plan, self.rng, absences, self.best, params.move, acceptance
+            # Some may be feasible only all together, and others only before the rest are in.
+            move = params.move._replace(retried=1 + stalled % MOST_RETRIED)
+            parts = self.problem, plan, self.rng, absences, self.best, move, acceptance
             effort = Effort(*anneal(*parts, next_quota(plan, MAX_ITERATIONS)))
             stalled = 0 if effort.smallest_pool < smallest else stalled + 1
             smallest = min(smallest, effort.smallest_pool)

@@ -28,7 +28,7 @@ ORDERS = (RANDOM, RANDOM, RANDOM, RANDOM, HEAVY, FAR, FAR, NEAR, NARROW, NARROW,
 def construct(problem: Problem, plan: Plan, rng: Rng, params: MoveParams) -> None:
     """Serve the pool in random order, opening a route for each request that fits nowhere.
 
-    One that does not even fit there stays in the pool, and its route empty.
+    One that does not even fit there stays in the pool, with a spare route for the search to use.
     """
     tally, failed = plan.tally[0], 0
     while tally.pooled > failed:
@@ -43,6 +43,8 @@ def construct(problem: Problem, plan: Plan, rng: Rng, params: MoveParams) -> Non
         else:
             insert(problem, plan, request, place)
         commit(plan)
+    for _ in range(min(failed, len(problem.requests) - tally.fleet)):
+        open_route(problem, plan)
 
 
 @kernel

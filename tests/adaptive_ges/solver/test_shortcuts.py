@@ -1,6 +1,7 @@
 """Matrices that break the triangle inequality, or close roads, against enumeration."""
 
 import os
+from itertools import count, islice
 
 import pytest
 
@@ -8,16 +9,22 @@ from adaptive_ges import solve
 from adaptive_ges.errors import GesError
 from tests.support.cases import instance_with_shortcuts, optimum
 
-CASES = int(os.environ.get("GES_ENUMERATED_CASES", 40))
+CASES = int(os.environ.get("GES_ENUMERATED_CASES", 100))
 
 
 def test_no_feasible_instance_is_refused_and_nearly_all_are_solved_to_optimality():
-    solvable = [
-        (i, best) for i in map(instance_with_shortcuts, range(CASES)) if (best := optimum(i))
-    ]
-    hits = sum(solve(i, iterations=40_000, variant="SR").cost == best for i, best in solvable)
-    print(f"{hits} of {len(solvable)} optimal")
-    assert len(solvable) > CASES / 2 and hits >= 0.99 * len(solvable)
+    drawn = ((i, optimum(i)) for i in map(instance_with_shortcuts, count()))
+    hits = 0
+    for instance, best in islice(((i, best) for i, best in drawn if best), CASES):
+        found = solve(
+            instance,
+            iterations=40_000,
+            variant="SR",
+            progress=lambda now, best=best: now[2:] == best,
+        )
+        hits += found.cost == best
+    print(f"{hits} of {CASES} optimal")
+    assert hits >= 0.99 * CASES
 
 
 def test_an_instance_with_no_solution_gets_an_error():
