@@ -63,7 +63,8 @@ def build_day(orders: Table, vehicles: Table, options: ReadOptions) -> Instance:
             )
         else:
             [(end, stop)] = stops.items()
-            model.add_job(**stop | fields | {end: load}, action=end)
+            carried: Fields = {end: load}
+            model.add_job(**stop | fields | carried, action=end)
     for place in options.places:
         model.add_place(*place)
     model.terms = changed(

@@ -210,7 +210,7 @@ def _stop(model: Model, task: _Task) -> dict[str, Any]:
 def _add_job(model: Model, job: _Job) -> None:
     if job.amount and (job.delivery or job.pickup):
         raise InputError("amount is the old name of delivery. Give delivery and pickup only.")
-    loads = {"delivery": job.delivery or job.amount, "pickup": job.pickup}
+    loads: dict[str, Any] = {"delivery": job.delivery or job.amount, "pickup": job.pickup}
     model.add_job(**_stop(model, job) | loads, skills=job.skills, priority=job.priority)
 
 
