@@ -154,6 +154,9 @@ def run_ortools(data: Scaled, seconds: float, seed: int) -> Stops:
         model.AddPickupAndDelivery(pickup, delivery)
         model.solver().Add(model.VehicleVar(pickup) == model.VehicleVar(delivery))
         model.solver().Add(time.CumulVar(pickup) <= time.CumulVar(delivery))
+        if not data.fixed_cost:
+            # With a tight fleet it finds no first solution, unless requests may stay out at first.
+            model.AddDisjunction(indices, FIXED_COST, 2)
         if data.longest_ride < np.inf:
             longest = int(data.longest_ride) + data.service[pair[0]]
             model.solver().Add(time.CumulVar(delivery) - time.CumulVar(pickup) <= longest)
