@@ -9,7 +9,7 @@ install: $(VENV)/installed
 install-dev: $(VENV)/installed-dev
 
 demo: install
-	$(BIN)/orchestrate submit examples/ --time-limit 2
+	$(BIN)/orchestrate submit examples/*.txt --time-limit 2
 
 test: install-dev
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(TESTS)

@@ -3,6 +3,7 @@
 import os
 import re
 import struct
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -15,9 +16,9 @@ from typing import IO, NamedTuple, TypeVar
 from adaptive_ges.errors import (
     IncompleteError,
     InputError,
+    InputWarning,
     NotDataError,
     OtherKindOfFileError,
-    warn,
 )
 from adaptive_ges.formats.access import blaming, open_checked
 from adaptive_ges.formats.files import parse_document
@@ -76,7 +77,7 @@ class Survey:
         if isinstance(error, OtherKindOfFileError) and not source.named and not garbled:
             self.passed_over += 1
             if isinstance(error, IncompleteError):
-                warn(f"Passed over {error}")
+                warnings.warn(f"Passed over {error}", InputWarning, 2)
         else:
             self.errors.append(error)
 

@@ -89,10 +89,10 @@ def test_a_sick_worker_leaves_and_spoils_no_run(cluster, when):
 from adaptive_ges.solver import search
 from worker.health import in_pool_process
 
-def compile_kernels(real=search.compile_kernels):
+def compile_kernels(plain, real=search.compile_kernels):
     if {when}:
         raise OSError("no compiler")
-    real()
+    real(plain)
 
 search.compile_kernels = compile_kernels
 """

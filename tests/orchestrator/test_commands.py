@@ -90,10 +90,17 @@ def test_the_examples_are_what_generate_makes(folder):
 
 
 def test_features_and_classify_give_a_row_per_instance():
-    features = orchestrate("features", EXAMPLES, "--format", "json").rows
+    features = orchestrate("features", *EXAMPLES.glob("*.txt"), "--format", "json").rows
     assert len(features) == 6 and len(features[0]) == 1 + 13 + 2
     classes = orchestrate("classify", EXAMPLES, "--format", "json").rows
     assert all(row["instance"].startswith(row["class"] + "_") for row in classes)
+
+
+def test_a_day_that_lacks_an_option_is_passed_over_in_a_folder_with_a_warning():
+    outcome = orchestrate("classify", EXAMPLES, "--format", "json")
+    [warning] = outcome.rows[0]["warnings"]
+    assert outcome.status == 0 and warning in outcome.err
+    assert warning.startswith(f"Passed over {EXAMPLES / 'day/orders.csv'}: there are no vehicles.")
 
 
 @pytest.mark.parametrize("command", ["--help", "status", "results"])

@@ -88,7 +88,8 @@ def test_with_no_time_the_solution_stays(flawed):
 
 
 def test_children_keep_the_fleet_and_serve_no_stop_twice(good):
-    receiver, donor = (as_parent(INSTANCE, s.routes) for s in (rough(2), good))
+    poor = solve(INSTANCE, iterations=150, strategy="ges", variant="SRM", seed=2)
+    receiver, donor = (as_parent(INSTANCE, s.routes) for s in (poor, good))
     made = list(children(receiver, donor, 10.0, np.random.default_rng(1)))
     assert made
     for child in made:
@@ -141,7 +142,7 @@ def test_no_cooling_is_under_way_at_a_recombination(rounds):
 
 @pytest.mark.parametrize(("lag", "lines"), [(1.01, 2), (1.5, 1)])
 def test_a_different_solution_stays_in_the_elite_unless_it_lags(good, lag, lines):
-    routes = solve(INSTANCE, iterations=150, strategy="ges", variant="SRM", seed=3).routes
+    routes = solve(INSTANCE, iterations=150, strategy="ges", variant="SRM", seed=2).routes
     other = replace(stopped(routes, COOLED, 1000.0), distance=good.distance * lag)
     assert other.vehicles == good.vehicles
     waiting = {0: stopped(good.routes, COOLED, 1000.0), 1: other, 2: other, 3: other}

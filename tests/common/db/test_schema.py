@@ -91,8 +91,8 @@ def test_the_views_put_the_fleet_first_and_give_no_gap_across_fleets(filled):
         ("b", 2, 120, None, "[[1, 2], [3, 4]]"),
     ]
     assert user_query.run(filled, "SELECT * FROM sweep_summary ORDER BY 1").rows == [
-        ("first", 4, "c1", 2, 3, 200, 2),
-        ("second", 4, "c1", 2, 4, 240, 2),
+        ("first", 4, "c1", 2, 3, 200, 2, 200, 0),
+        ("second", 4, "c1", 2, 4, 240, 2, 240, 0),
     ]
 
 
