@@ -11,8 +11,9 @@ install-dev: $(VENV)/installed-dev
 demo: install
 	$(BIN)/orchestrate submit examples/*.txt --time-limit 2
 
+# One process more than CI has cores, since the cluster's tests spend much of their time waiting.
 test: install-dev
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(TESTS)
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(TESTS)
 
 lint: install-dev
 	$(BIN)/ruff check .

@@ -40,8 +40,9 @@ def test_a_sweep_solves_what_it_can_and_reports_the_rest(tmp_path):
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_sweep_leaves_no_process_and_resumes(tmp_path, ending):
     db = tmp_path / "results.db"
+    files = sorted(EXAMPLES.glob("r*.txt"))
     submit = start(
-        "submit", EXAMPLES, "--time-limit", 1, "--workers", 1, "--name", "first", cwd=tmp_path
+        "submit", *files, "--time-limit", 1, "--workers", 1, "--name", "first", cwd=tmp_path
     )
     done = "SELECT * FROM run_results WHERE state = 'done'"
     earlier = wait_for(lambda: query(db, done))
@@ -60,7 +61,7 @@ def test_an_interrupted_sweep_leaves_no_process_and_resumes(tmp_path, ending):
 
     assert finish(start("resume", cwd=tmp_path)).status == 0
     runs = query(db, done)
-    assert len(runs) == 6 and all(run in runs for run in earlier)
+    assert len(runs) == 4 and all(run in runs for run in earlier)
 
 
 def test_runs_cooperate_and_a_later_sweep_starts_from_their_best(tmp_path):

@@ -6,16 +6,21 @@ import os
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+import typer.main
 
 from orchestrator.cli.main import run
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 BIN = Path(sys.executable).parent
+
+# Typer builds the whole parser at each call, which would be most of the cost of polling.
+typer.main.get_command = cache(typer.main.get_command)
 
 
 class Outcome(NamedTuple):
