@@ -5,7 +5,7 @@ import signal
 import subprocess
 import tempfile
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -18,12 +18,30 @@ from orchestrator.cluster import worker_process
 USABLE_FOLDER = re.compile(r"[\w./-]{1,60}", re.ASCII)
 """A socket's path must fit in about 100 bytes, and goes unquoted into Valkey's settings."""
 LOG_LINES = 15
+FATAL = re.compile(r"\[[^]]*: CRITICAL/[^]]*\] (?!Unrecoverable error)(?P<message>.+)")
+"""As Celery logs it. Of its own "Unrecoverable error", the traceback tells more."""
 
 
 class ClusterStoppedError(GesError):
     """The local broker or worker died. What was finished is in the database."""
 
     exit_status = 1
+
+
+class WorkerLog:
+    """Why a worker stopped: its first fatal message, or else its last lines."""
+
+    def __init__(self) -> None:
+        self.cause, self.tail = "", deque[str](maxlen=LOG_LINES)
+
+    def read(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.tail.append(line)
+            if not self.cause and (fatal := FATAL.match(line)):
+                self.cause = fatal["message"]  # The shutdown's own tracebacks would bury it.
+
+    def __str__(self) -> str:
+        return redact(self.cause or "".join(self.tail.copy()))
 
 
 @contextmanager
@@ -46,15 +64,14 @@ def local_cluster(
         start_new_session=True,  # Ctrl-C is for us. The keeper stops things in order.
     )
     assert process.stdin and process.stdout
-    log = deque[str](maxlen=LOG_LINES)
-    reader = Thread(target=log.extend, args=[process.stdout], daemon=True)
+    log = WorkerLog()
+    reader = Thread(target=log.read, args=[process.stdout], daemon=True)
     reader.start()
 
     def check() -> None:
         if process.poll() is not None:
             reader.join(1)
-            tail = redact("".join(log.copy()))
-            raise ClusterStoppedError(f"The local workers stopped unexpectedly.\n{tail}".strip())
+            raise ClusterStoppedError(f"The local workers stopped unexpectedly.\n{log}".strip())
 
     try:
         yield settings, check
