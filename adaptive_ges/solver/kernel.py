@@ -15,7 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import codegen, compiler, registry, types
+from numba.core import codegen, compiler, compiler_machinery, lowering, registry, typed_passes, types
 from numba.core.typing.templates import AbstractTemplate
 
 from adaptive_ges.cache import cache_root
@@ -99,6 +99,7 @@ class _Kernel:
                 flags=flags,
                 locals={},
                 library=library,
+                pipeline_class=_Compiler,
             )
         return self.lowered[arguments]
 
@@ -140,7 +141,44 @@ class _Program(_Library):
         passes.run(self._final_module, builder)
 
 
-class _EntryCompiler(compiler.Compiler):
+class _Lower(lowering.Lower):
+    """Takes indices as unsigned, which spares each look-up a test for counting from the end."""
+
+    def lower_getitem(self, result: Any, expression: Any, array: Any, index: Any, signature: Any) -> Any:
+        return super().lower_getitem(result, expression, array, index, _unsigned(signature))
+
+    def lower_setitem(self, array: Any, index: Any, value: Any, signature: Any) -> Any:
+        return super().lower_setitem(array, index, value, _unsigned(signature))
+
+
+def _unsigned(signature: Any) -> Any:
+    array, index, *value = signature.args
+    if not isinstance(array, types.Array):
+        return signature
+    if isinstance(index, types.Integer):
+        index = numba.uint64
+    elif isinstance(index, types.BaseTuple) and all(isinstance(i, types.Integer) for i in index):
+        index = types.UniTuple(numba.uint64, len(index))
+    return signature.replace(args=(array, index, *value))
+
+
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class _Lowering(typed_passes.NativeLowering):
+    _name, lowering_class = "adaptive_ges_lowering", _Lower
+
+
+class _Compiler(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        [pipeline] = super().define_pipelines()
+        pipeline.passes = [
+            (_Lowering if step is typed_passes.NativeLowering else step, name)
+            for step, name in pipeline.passes
+        ]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _EntryCompiler(_Compiler):
     def define_pipelines(self) -> Any:
         self.state.library = _Program(self.state.targetctx.codegen(), self.state.func_id.func_name)
         self.state.library.enable_object_caching()
@@ -156,7 +194,7 @@ def cache_folder() -> Path:
     build = __file__, sys.version, numba.__version__, numba.config.BOUNDSCHECK
     key = hashlib.sha256(repr(build).encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
-        if b"@kernel" in (code := source.read_bytes()):
+        if b"@kernel" in (code := source.read_bytes()) or source.parent.name == "data":
             key.update(code)
     folder = cache_root() / key.hexdigest()[:16]
     try:

@@ -25,14 +25,21 @@ def nowhere(cost: float) -> Insertion:
 
 @kernel
 def insert(problem: Problem, plan: Plan, request: int, place: Insertion) -> None:
+    splice(problem, plan, request, place)
+    refresh(problem, plan, place.route)
+
+
+@kernel
+def splice(problem: Problem, plan: Plan, request: int, place: Insertion) -> None:
+    """Insert, and leave the route's schedule to be refreshed."""
     route = plan.routes[place.route]
     remember(plan, place.route)
     reserve(plan, place.route, route.size + 2)
     visits = plan.visits[route.start :]
     for position in range(route.size + 1, place.delivery_after, -1):
-        visits[position + 2] = visits[position]
+        visits[position + 2].stop, visits[position + 2].leg = visits[position].stop, visits[position].leg
     for position in range(place.delivery_after, place.pickup_after, -1):
-        visits[position + 1] = visits[position]
+        visits[position + 1].stop, visits[position + 1].leg = visits[position].stop, visits[position].leg
     route.size += 2
 
     first, second = place.pickup_after + 1, place.delivery_after + 2
@@ -42,7 +49,6 @@ def insert(problem: Problem, plan: Plan, request: int, place: Insertion) -> None
         visits[position - 1].leg = travel(problem, visits[position - 1].stop, stop)
         visits[position].leg = travel(problem, stop, visits[position + 1].stop)
         plan.route_of[stop] = place.route
-    refresh(problem, plan, place.route)
 
 
 @kernel

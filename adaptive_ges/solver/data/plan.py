@@ -7,16 +7,20 @@ stretch of it: the depot at position 0, its stops at 1 to `size`, and the depot 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adaptive_ges.model.instance import DEPOT, Floats, Ints
 from adaptive_ges.model.limits import MAX_BREAKS
 from adaptive_ges.solver.data.problem import Problem, travel
 from adaptive_ges.solver.kernel import Records, kernel, records
+from adaptive_ges.solver.lanes import WIDTH, Array, new_array
 
 UNSERVED = NOWHERE = -1
 MEMO_WIDTH = 256
-MEMO_STRIDE = MEMO_WIDTH + 8
+MEMO_STRIDE = MEMO_WIDTH + WIDTH
 """Rows a power of two apart would all compete for the same few cache sets."""
+SKETCH_COLUMNS = DETOUR_COLUMNS = 7
+SKETCH_ROWS = 2**17 + 9 * WIDTH
 HASH_FACTOR = np.uint64(0x5851F42D4C957F2D)
 """Unsigned: LLVM may assume that a signed product never overflows."""
 
@@ -28,8 +32,11 @@ ROUTE = {
     "lateness": float,
     "violation": float,  # Lateness plus overload.
     "signature": np.uint32,  # A hash of the stops in order.
+    "sketched": np.uint32,  # The signature that it had when it was last sketched.
     "journalled": bool,
 }
+SHEET = dict.fromkeys(("first", "size", "room"), int)
+STAGED = dict.fromkeys(("request", "route", "pickup_after", "delivery_after"), int)
 TALLY = {
     "fleet": int,
     "most_used": int,  # Where all vehicles have a route: how many of them may have stops.
@@ -42,6 +49,8 @@ TALLY = {
     "journalled": int,
     "journal_top": int,
     "journal_pooled": int,
+    "staged": int,
+    "sketch_top": int,  # The first row that no sketch owns.
 }
 
 
@@ -55,12 +64,19 @@ class Plan(NamedTuple):
     journal: Records
     journal_visits: Records
     journal_pool: Ints
-    memo: Records
+    memo_floors: Array
+    memo_signatures: NDArray[np.uint32]
     """By request and route: a cost that no insertion beats while the route's signature holds."""
     nearby: Ints
     last_listed: Ints
     """By route: the latest listing of nearby routes that holds it."""
     scratch: Floats
+    sketches: Array
+    sheets: Records
+    """By route: its rows in `sketches`."""
+    staged: Records
+    """The insertions that only the sketches have so far."""
+    detours: Array
 
 
 def new_plan(problem: Problem) -> Plan:
@@ -74,10 +90,15 @@ def new_plan(problem: Problem) -> Plan:
         journal=records(routes + 1, route=int, **ROUTE),
         journal_visits=records(stops + 2 * routes + 2, **visit),
         journal_pool=np.zeros(stops, int),
-        memo=records(stops * MEMO_STRIDE, signature=np.uint32, floor=np.float32),
+        memo_floors=new_array(stops * MEMO_STRIDE),
+        memo_signatures=np.zeros(stops * MEMO_STRIDE, np.uint32),
         nearby=np.zeros(2 * routes + 1, int),
         last_listed=np.zeros(routes + 1, int),
         scratch=np.zeros(stops + routes + 2 * MAX_BREAKS + 4),
+        sketches=new_array(SKETCH_COLUMNS * SKETCH_ROWS),
+        sheets=records(routes + 2, **SHEET),
+        staged=records(stops, **STAGED),
+        detours=new_array(DETOUR_COLUMNS * 2 * (stops + WIDTH)),
     )
     plan.routes[-1].room = plan.tally[0].top = stops + 2
     plan.tally[0].most_used = routes
@@ -96,7 +117,7 @@ def used_routes(problem: Problem, plan: Plan) -> int:
 
 @kernel
 def memo_slot(request: int, index: int) -> int:
-    return np.uint64(request * MEMO_STRIDE + (index & (MEMO_WIDTH - 1)))  # type: ignore[return-value]
+    return request * MEMO_STRIDE + (index & (MEMO_WIDTH - 1))
 
 
 @kernel
@@ -184,7 +205,7 @@ def _move(plan: Plan, index: int, start: int) -> None:
     route = plan.routes[index]
     for position in range(route.size + 2):
         plan.visits[start + position] = plan.visits[route.start + position]
-    route.start = start
+    route.start, route.sketched = start, 0
 
 
 @kernel

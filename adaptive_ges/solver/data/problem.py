@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adaptive_ges.model.instance import DEPOT, Floats, Instance, Ints, tolerance
+from adaptive_ges.solver.data.outline import Outline, new_outline, no_outline
 from adaptive_ges.solver.kernel import Records, kernel, records
 
 NEIGHBOURS = 100
@@ -14,7 +15,6 @@ BLIND_SHARE, BLIND_STOPS = 0.4, 12
 """The share of blind recreates up to so many stops. With more it falls: few succeed."""
 
 StopIndex = np.uint32
-"""Unsigned, which spares each look-up a test for negative indices."""
 
 STOP = {
     "x": float,
@@ -47,6 +47,7 @@ class Problem(NamedTuple):
     capacity: float
     blind_share: float
     """Of recreates that place requests untested. Above 0 only if a detour can be a shortcut."""
+    outline: Outline
 
     @property
     def most_routes(self) -> int:
@@ -122,9 +123,18 @@ def restricted(problem: Problem, kept: Ints) -> Problem:
 def _assemble(stops: Records, matrix: Floats, requests: Ints, capacity: float) -> Problem:
     neighbours = np.zeros((len(stops), min(NEIGHBOURS, len(stops) - 1)), StopIndex)
     blind_share = blind_share_at(len(stops)) if _has_shortcuts(matrix) else 0.0
-    problem = Problem(stops, matrix, requests, neighbours, capacity, blind_share)
+    problem = Problem(stops, matrix, requests, neighbours, capacity, blind_share, no_outline())
     find_neighbours(problem, np.zeros(neighbours.shape[1]))
-    return problem
+    outline = new_outline(stops, matrix, capacity, _short_leg(problem))
+    return problem._replace(outline=outline)
+
+
+def _short_leg(problem: Problem) -> float:
+    """The usual travel to a stop's tenth neighbour."""
+    stops, near = problem.stops, problem.neighbours[:, :10][:, -1]
+    if len(problem.matrix):
+        return float(np.median(problem.matrix[np.arange(len(near)), near]))
+    return float(np.median(np.hypot(stops.x - stops.x[near], stops.y - stops.y[near])))
 
 
 @kernel
@@ -147,10 +157,9 @@ def find_neighbours(problem: Problem, remoteness: Floats) -> None:
 
 @kernel
 def travel(problem: Problem, origin: int, destination: int) -> float:
-    row, column = StopIndex(origin), StopIndex(destination)
     if len(problem.matrix):
-        return problem.matrix[row, column]
-    a, b = problem.stops[row], problem.stops[column]
+        return problem.matrix[origin, destination]
+    a, b = problem.stops[origin], problem.stops[destination]
     return math.sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from adaptive_ges.solver.data.plan import Plan
 from adaptive_ges.solver.kernel import kernel
 
-SLICE_WORK = 300_000
+SLICE_WORK = 600_000
 """About 10 ms. Work, unlike time, ends a slice at the same point on every machine."""
 
 

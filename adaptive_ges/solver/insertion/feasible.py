@@ -10,7 +10,9 @@ from adaptive_ges.solver.data.edits import Insertion, insert, nowhere
 from adaptive_ges.solver.data.plan import NOWHERE, Plan, memo_slot
 from adaptive_ges.solver.data.problem import Problem, travel
 from adaptive_ges.solver.data.rng import Rng, below, uniform
-from adaptive_ges.solver.insertion.nearby import list_nearby
+from adaptive_ges.solver.insertion.nearby import list_nearby, list_promising
+from adaptive_ges.solver.insertion.screen import screen_route
+from adaptive_ges.solver.data.sketch import is_sketched
 from adaptive_ges.solver.kernel import kernel
 from adaptive_ges.solver.params import MoveParams
 
@@ -113,26 +115,33 @@ def cheapest_insertion(
     tally, blink = plan.tally[0], params.blink
     best = nowhere(bound)
     for entry in range(tally.journalled):
-        place = scan_route(problem, plan, rng, request, plan.journal[entry].route, best.cost, blink)
+        place = propose(problem, plan, rng, request, plan.journal[entry].route, best.cost, blink)
         if place.route != NOWHERE:
             best = place
     trusting = uniform(rng) >= (
         params.recheck_unplaced if best.route == NOWHERE else params.recheck
     )
-    listed = list_nearby(problem, plan, request)
-    for slot in range(listed):
-        index = plan.nearby[slot]
-        route, memo = plan.routes[index], plan.memo[memo_slot(request, index)]
-        if route.journalled | (
-            (trusting | (memo.signature == route.signature)) & (memo.floor >= best.cost)
-        ):
+    listed = list_promising(problem, plan, request, best.cost) if trusting else list_nearby(problem, plan, request)
+    for index in plan.nearby[:listed]:
+        route, memo = plan.routes[index], memo_slot(request, index)
+        known = trusting | (plan.memo_signatures[memo] == route.signature)
+        if route.journalled | (known & (plan.memo_floors[memo] >= best.cost)):
             continue
-        place = scan_route(problem, plan, rng, request, index, np.inf, 0.0)
-        memo.signature, memo.floor = route.signature, place.cost
+        place = propose(problem, plan, rng, request, index, np.inf, 0.0)
+        plan.memo_signatures[memo], plan.memo_floors[memo] = route.signature, place.cost
         if place.cost < best.cost and uniform(rng) >= blink:
             best = place
-    tally.work += listed // 4
+    tally.work += 4 + listed // 4
     return best
+
+
+@kernel
+def propose(
+    problem: Problem, plan: Plan, rng: Rng, request: int, index: int, bound: float, blink: float
+) -> Insertion:
+    if is_sketched(problem):
+        return screen_route(problem, plan, rng, request, index, bound, blink)
+    return scan_route(problem, plan, rng, request, index, bound, blink)
 
 
 @kernel
@@ -153,14 +162,14 @@ def in_random_route(
     offset = below(rng, listed)
     for turn in range(offset, offset + listed):
         index = plan.nearby[turn - listed if turn >= listed else turn]
-        route, memo = plan.routes[index], plan.memo[memo_slot(request, index)]
-        known_full = memo.signature == route.signature and memo.floor == np.inf
+        route, memo = plan.routes[index], memo_slot(request, index)
+        known_full = plan.memo_signatures[memo] == route.signature and plan.memo_floors[memo] == np.inf
         if known_full or index == plan.route_of[request]:
             continue
         place = scan_route(problem, plan, rng, request, index, np.inf, blink)
         if place.route != NOWHERE:
             return place
-        memo.signature, memo.floor = route.signature, np.inf
+        plan.memo_signatures[memo], plan.memo_floors[memo] = route.signature, np.inf
     return nowhere(np.inf)
 
 

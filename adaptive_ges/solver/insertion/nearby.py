@@ -1,8 +1,9 @@
 """The routes worth trying for a request. A cap on them keeps a move's cost the same at any size."""
 
-from adaptive_ges.solver.data.plan import UNSERVED, Plan
+from adaptive_ges.solver.data.plan import UNSERVED, Plan, memo_slot
 from adaptive_ges.solver.data.problem import Problem
 from adaptive_ges.solver.kernel import kernel
+from adaptive_ges.solver.lanes import WIDTH, first_lanes, lowest_lane, read
 
 REACH = 128
 """Up to this many routes, the memo rules them out sooner than a list could be made."""
@@ -31,6 +32,21 @@ def list_nearby(problem: Problem, plan: Plan, request: int) -> int:
         if count >= REACH:
             break
     tally.work += count
+    return count
+
+
+@kernel
+def list_promising(problem: Problem, plan: Plan, request: int, bound: float) -> int:
+    """Like `list_nearby`, but may leave out routes that the memo has down as no cheaper."""
+    fleet, count = plan.tally[0].fleet, 0
+    if fleet > REACH:
+        return list_nearby(problem, plan, request)
+    for first in range(0, fleet, WIDTH):
+        floors = read(plan.memo_floors, memo_slot(request, first))
+        lanes = first_lanes(fleet - first) & (floors < bound)
+        while lanes:
+            plan.nearby[count] = first + lowest_lane(lanes)
+            count, lanes = count + 1, lanes & (lanes - 1)
     return count
 
 

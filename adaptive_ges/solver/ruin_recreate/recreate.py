@@ -15,6 +15,7 @@ from adaptive_ges.solver.data.plan import (
 )
 from adaptive_ges.solver.data.problem import Problem, travel
 from adaptive_ges.solver.data.rng import Rng, below, uniform
+from adaptive_ges.solver.data.sketch import apply_staged, begin_staging, stage
 from adaptive_ges.solver.insertion.feasible import cheapest_in_route, cheapest_insertion
 from adaptive_ges.solver.kernel import kernel
 from adaptive_ges.solver.params import MoveParams
@@ -34,6 +35,8 @@ def construct(problem: Problem, plan: Plan, rng: Rng, params: MoveParams) -> Non
     while tally.pooled > failed:
         request = take_from_pool(plan, failed + below(rng, tally.pooled - failed))
         place = cheapest_insertion(problem, plan, rng, request, np.inf, params)
+        if place.route != NOWHERE:  # It was found on a sketch, and may not hold.
+            place = cheapest_in_route(problem, plan, rng, request, place.route)
         if place.route == NOWHERE:
             place = cheapest_in_route(problem, plan, rng, request, open_route(problem, plan))
         if place.route == NOWHERE:
@@ -89,6 +92,7 @@ def recreate(
     order = DEAR if uniform(rng) < params.dearest_first else ORDERS[below(rng, len(ORDERS))]
     _sort_pool(problem, plan, rng, penalty, order, first)
     end, tally.pooled = tally.pooled, first
+    begin_staging(problem, plan)
     for slot in range(first, end):
         request = plan.pool[slot]
         cost = price * penalty[request]
@@ -97,12 +101,13 @@ def recreate(
         if place.route == NOWHERE:
             add_to_pool(plan, request)
         else:
-            insert(problem, plan, request, place)
+            if not stage(problem, plan, request, place):
+                return False
             cost = place.cost
         allowance -= cost
         if allowance < 0:
             return False
-    return allowance >= 0
+    return allowance >= 0 and apply_staged(problem, plan)
 
 
 @kernel
