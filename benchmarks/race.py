@@ -70,9 +70,13 @@ def run(job: Job) -> Row:
         distance = math.inf if job.until_fleet else best.distance + best.rounding
         enough = 0, best.vehicles or 0, distance
         for _ in search.slices():
+            if search.state.budget.used <= 0.5:
+                row["halfway"] = search.state.cost
             if (job.until_best or job.until_fleet) and search.state.best.score <= enough:
                 break
         result = search.result()
+        if result.seconds <= job.seconds / 2:
+            row["halfway"] = result.cost
         routes = [list(route) for route in result.routes]
         early = [vehicles for seconds, vehicles, _ in result.trace if seconds <= 1]
         row |= {"seconds": result.seconds, "iterations": result.iterations}

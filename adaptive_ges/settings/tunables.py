@@ -39,7 +39,7 @@ TUNABLES = {
     ),
     "absence_step": Tunable(
         "fleet.price_step",
-        1e-5,
+        1e-6,
         1,
         "While the fleet shrinks: how fast the price of an unserved request rises.",
     ),
@@ -48,6 +48,18 @@ TUNABLES = {
         0,
         1,
         "While the fleet shrinks: the usual share of the time for ejection search.",
+    ),
+    "fleet_temperature": Tunable(
+        "fleet.temperature", 0.001, 100, "While the fleet shrinks: the temperature, in mean legs."
+    ),
+    "fleet_focus": Tunable(
+        "fleet.move.focus",
+        0,
+        1,
+        "While the fleet shrinks: the chance to ruin around an unserved request.",
+    ),
+    "fleet_regret": Tunable(
+        "fleet.move.regret", 0, 1, "While the fleet shrinks: the chance to recreate by regret."
     ),
     "mean_removed": Tunable(
         "distance.move.mean_removed",
@@ -76,6 +88,13 @@ TUNABLES = {
         50,
         "How many requests may stay out, on average, before a cooling settles.",
     ),
+    "price_step": Tunable(
+        "distance.price_step",
+        1e-5,
+        1,
+        "How fast the price of an unserved request rises as a cooling starts.",
+    ),
+    "regret": Tunable("distance.move.regret", 0, 1, "The chance to recreate by regret."),
     "tail_exchange": Tunable(
         "distance.move.tail_exchange", 0, 1, "The chance that two ruined routes swap their tails."
     ),

@@ -15,6 +15,12 @@ UNAFFORDABLE = 1e9
 """A price, in mean legs, at which no request is left out."""
 SMALL_POOL = 3
 """The least first pool, but for the tiniest instances."""
+LARGE_POOL = 5
+"""A larger pool shares so many steps in price."""
+LAST_STEP = 0.45
+"""As a share of the first."""
+SMALL_INSTANCE = 50
+"""In requests. Above it a cooling's length grows with their cube, not their square."""
 
 
 class Annealer(Protocol):
@@ -35,6 +41,8 @@ class Cooling:
         self.best = new_incumbent(state.problem)
         """The best complete solution of this cooling. Until there is one, the run's stands in."""
         self.prices, self.progress = np.full(len(state.problem.stops), self.params.price), progress
+        self.in_hand_at = progress
+        """When the plan was last complete, or prices could still rise."""
         self.infeasible = 0
         """Iterations since the plan was last complete."""
         self.improved_at = progress
@@ -64,8 +72,9 @@ class Cooling:
             leg * between(params.start_temperature, params.end_temperature, self.progress),
             leg * (UNAFFORDABLE if self.progress > params.descent else 1),
             # Many prices that rise at once would act as heat, and swell the pool further.
-            between(params.first_step, params.last_step, self.progress)
-            / max(1, tally.pooled / params.large_pool),
+            params.price_step
+            * between(1, LAST_STEP, self.progress)
+            / max(1, tally.pooled / LARGE_POOL),
             False,
         )
         before = self.best.score
@@ -74,12 +83,15 @@ class Cooling:
             self.improved_at = self.progress
             self.state.adopt_if_better(self.best)
         self.infeasible = 0 if effort.complete else self.infeasible + effort.iterations
-        self._adapt_prices()
+        if self._adapt_prices() or effort.complete:
+            self.in_hand_at = self.progress
+        elif self.progress > self.in_hand_at + params.overrun:
+            self.restart_from_best()  # The prices have learnt which requests are hard.
 
     def restart_from_best(self) -> None:
         best = self.best if self.best.score[0] == 0 else self.state.best
         load(self.state.problem, self.plan, best.tour)
-        self.infeasible, self.improved_at = 0, self.progress
+        self.infeasible, self.improved_at, self.in_hand_at = 0, self.progress, self.progress
 
     def _intensify(self) -> None:
         params, pool = self.params, self.plan.pool[: self.plan.tally[0].pooled]
@@ -92,7 +104,8 @@ class Cooling:
         ):
             self.restart_from_best()
 
-    def _adapt_prices(self) -> None:
+    def _adapt_prices(self) -> bool:
+        """Returns whether they have room to rise."""
         params, requests = self.params, self.state.problem.requests
         first = max(len(requests) * params.first_pool_share, min(SMALL_POOL, len(requests) / 20))
         wanted = between(first, params.last_pool, min(1, self.progress / params.exploration))
@@ -100,24 +113,34 @@ class Cooling:
         ceiling = params.highest_price / np.median(self.prices[requests])
         self.prices *= min(math.exp(params.adaptation_rate * excess), ceiling)
         self.prices.clip(1 / UNAFFORDABLE, UNAFFORDABLE, out=self.prices)
+        return bool(ceiling > 1.2)
 
 
 def cool(
-    state: State, skipped: float, bookmark: Bookmark | None = None, *, keep_fleet: bool = True
+    state: State,
+    skipped: float,
+    bookmark: Bookmark | None = None,
+    *,
+    until: float | None = None,
+    keep_fleet: bool = True,
 ) -> Slices:
-    """From the best solution, until the horizon or until more iterations would hardly help."""
+    """From the best solution, `until` that share of the run or the horizon.
+
+    It ends sooner if more iterations would hardly help.
+    """
     state.phase = cooling = Cooling(state, skipped, keep_fleet)
     if bookmark and bookmark.routes == state.cost.vehicles:
         cooling.reopen(bookmark)
-    return paced(state, cooling)
+    return paced(state, cooling, until)
 
 
-def paced(state: State, cooling: Annealer) -> Slices:
-    budget = state.budget
+def paced(state: State, cooling: Annealer, until: float | None = None) -> Slices:
+    budget, requests = state.budget, max(len(state.problem.requests), FEWEST_REQUESTS)
     begun, first_iteration, skipped = state.used, budget.iterations, cooling.progress
-    length = state.params.distance.cooling * max(len(state.problem.requests), FEWEST_REQUESTS) ** 2
+    share = max((until or state.horizon) - begun, 1e-9)
+    length = state.params.distance.cooling * requests**2 * max(1, requests / SMALL_INSTANCE)
     while cooling.progress < 1:
         cooling.anneal()
-        by_budget = (1 - skipped) * (state.used - begun) / max(state.horizon - begun, 1e-9)
+        by_budget = (1 - skipped) * (state.used - begun) / share
         cooling.progress = skipped + max(by_budget, (budget.iterations - first_iteration) / length)
         yield

@@ -15,7 +15,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import codegen, compiler, compiler_machinery, lowering, registry, typed_passes, types
+from numba.core import (
+    codegen,
+    compiler,
+    compiler_machinery,
+    lowering,
+    registry,
+    typed_passes,
+    types,
+)
 from numba.core.typing.templates import AbstractTemplate
 
 from adaptive_ges.cache import cache_root
@@ -38,7 +46,7 @@ def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, and let it run without the GIL.
 
     One that Python calls must not return a named tuple: Numba crashes if Ctrl-C comes while it
-    builds one.
+    builds one. No index may be negative: it would not count from the end.
     """
     return cast(Function, _Kernel(function))
 
@@ -144,7 +152,9 @@ class _Program(_Library):
 class _Lower(lowering.Lower):
     """Takes indices as unsigned, which spares each look-up a test for counting from the end."""
 
-    def lower_getitem(self, result: Any, expression: Any, array: Any, index: Any, signature: Any) -> Any:
+    def lower_getitem(
+        self, result: Any, expression: Any, array: Any, index: Any, signature: Any
+    ) -> Any:
         return super().lower_getitem(result, expression, array, index, _unsigned(signature))
 
     def lower_setitem(self, array: Any, index: Any, value: Any, signature: Any) -> Any:
@@ -157,8 +167,10 @@ def _unsigned(signature: Any) -> Any:
         return signature
     if isinstance(index, types.Integer):
         index = numba.uint64
-    elif isinstance(index, types.BaseTuple) and all(isinstance(i, types.Integer) for i in index):
-        index = types.UniTuple(numba.uint64, len(index))
+    elif isinstance(index, types.containers.BaseTuple) and all(
+        isinstance(i, types.Integer) for i in index
+    ):
+        index = types.containers.UniTuple(numba.uint64, len(index))
     return signature.replace(args=(array, index, *value))
 
 

@@ -11,15 +11,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import NDArray
 
 from adaptive_ges.solver.kernel import kernel
 
 WIDTH = 16
 Lanes = Any
+single: Callable[[float], float] = np.float32  # type: ignore[assignment]
+"""A number in the precision of a lane."""
 Array = NDArray[np.float32]
 
 _FLOATS, _INTEGERS, _BITS = (
@@ -41,11 +43,11 @@ def new_array(size: int) -> Array:
     return padded[-padded.ctypes.data // padded.itemsize % WIDTH :][:size]
 
 
-def _instruction(result: types.Type, *parameters: types.Type | None) -> Callable[[Any], Any]:
-    """Make a function that writes LLVM code callable from kernels.
+def _instruction(result: types.Type, *parameters: types.Type | int) -> Callable[[Any], Any]:
+    """Lets kernels call a function that writes LLVM code, given a builder and the arguments.
 
-    It gets a builder and the arguments. A number stands for lanes that all hold it, and a
-    parameter of None takes an array and an index, as the address of WIDTH elements from there on.
+    Where a parameter is lanes, a number fills them all. Where it is a count, the caller gives an
+    array and an index, and the function gets the address of that many elements.
     """
 
     def decorate(emit: Callable[..., Any]) -> Any:
@@ -56,20 +58,20 @@ def _instruction(result: types.Type, *parameters: types.Type | None) -> Callable
 
         @intrinsic
         def call(_: Any, *arguments: Any) -> Any:
-            return result(types.StarArgTuple.from_types(arguments)), generate
+            return result(types.containers.StarArgTuple.from_types(arguments)), generate
 
         return call
 
     return decorate
 
 
-def _argument(context: Any, builder: Any, given: Any, wanted: types.Type | None) -> Any:
+def _argument(context: Any, builder: Any, given: Any, wanted: types.Type | int) -> Any:
     kind, value = next(given)
-    if wanted is None:
+    if isinstance(wanted, int):
         array = context.make_array(kind)(context, builder, value)
         index = _argument(context, builder, given, types.int64)
         if context.enable_boundscheck:
-            for end in (index, builder.add(index, index.type(WIDTH - 1))):
+            for end in (index, builder.add(index, index.type(wanted - 1))):
                 cgutils.do_boundscheck(context, builder, end, array.nitems)
         return builder.gep(array.data, [index])
     if wanted is _LANES and kind is not _LANES:
@@ -128,7 +130,8 @@ def sqrt(builder: Any, a: Any) -> Any:
 
 
 def _shifted(builder: Any, a: Any, steps: int) -> Any:
-    return builder.shuffle_vector(a, a, _INTEGERS([min(i + steps, WIDTH - 1) for i in range(WIDTH)]))
+    sources = [min(lane + steps, WIDTH - 1) for lane in range(WIDTH)]
+    return builder.shuffle_vector(a, a, _INTEGERS(sources))
 
 
 @_instruction(_LANES, _LANES)
@@ -156,18 +159,18 @@ def least(a: Lanes) -> float:
     return _first(least_onward(a))
 
 
-@_instruction(_LANES, None)
+@_instruction(_LANES, WIDTH)
 def read(builder: Any, address: Any) -> Any:
     return builder.load(builder.bitcast(address, _FLOATS.as_pointer()), align=4)
 
 
-@_instruction(types.void, None, _LANES)
+@_instruction(types.void, WIDTH, _LANES)
 def write(builder: Any, address: Any, a: Any) -> Any:
     builder.store(a, builder.bitcast(address, _FLOATS.as_pointer()), align=4)
     return cgutils.voidptr_t(None)
 
 
-@_instruction(types.UniTuple(_LANES, 2), None, _LANES)
+@_instruction(types.containers.UniTuple(_LANES, 2), 1, _LANES)
 def gather_halves(builder: Any, row: Any, columns: Any) -> Any:
     """The low and the high 16 bits of the 32-bit integers in those columns of a row."""
     words, columns = _INTEGERS(None), builder.fptosi(columns, _INTEGERS)
@@ -182,6 +185,15 @@ def gather_halves(builder: Any, row: Any, columns: Any) -> Any:
 @_instruction(types.int64, types.int64)
 def lowest_lane(builder: Any, bits: Any) -> Any:
     return builder.cttz(bits, cgutils.true_bit)
+
+
+@_instruction(types.void, 1)
+def prefetch(builder: Any, address: Any) -> Any:
+    """Ask for a cache line, without waiting for it."""
+    kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+    request = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(request, [address, *map(cgutils.int32_t, (0, 3, 1))])
+    return cgutils.voidptr_t(None)
 
 
 @kernel

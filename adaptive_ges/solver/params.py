@@ -29,14 +29,14 @@ class MoveParams(NamedTuple):
     """The chance to ruin around an unserved request, if there is one."""
     retried: int = 3
     """Unserved requests that each recreate tries to place."""
-    dearest_first: float = 0.25
-    """The chance to recreate in order of price."""
     blink: float = 0.01
     """The chance to overlook an insertion."""
     recheck: float = 0.05
     recheck_unplaced: float = 0.2
     """The chance to scan the routes that have changed since they were no good for a request: when
     it has a place in a ruined route, and when it has none."""
+    regret: float = 0.0
+    """The chance to recreate by regret, and not in a fixed order."""
     tail_exchange: float = 0.1
     """The chance that two ruined routes swap their tails before the recreate."""
 
@@ -60,9 +60,9 @@ class FleetParams(NamedTuple):
     learning_rate: float = 0.2
     """How far that share moves towards the method that has just made progress."""
     last_start: float = 0.75
-    """The share of the run after which all time goes to distance."""
+    """The share of a pass after which its time goes to distance."""
     patience: float = 0.5
-    """The share of the run to wait for progress, with one request left to serve."""
+    """The share of a pass to wait for progress, with one request left to serve."""
     patience_exponent: float = 0.7
     """With more left, the wait is divided by their number to this power."""
     stall_iterations: float = 200.0
@@ -77,20 +77,19 @@ class DistanceParams(NamedTuple):
     start_temperature: float = 1.2
     end_temperature: float = 0.07
     cooling: float = 5.0
-    """Times the requests squared: the iterations of one cooling, if time allows."""
+    """Times the requests squared: the iterations of a small instance's cooling, if time allows."""
     reheat: float = 0.35
     """The share of a cooling that is left out when it starts from a cooled solution."""
     fruitless_coolings: int = 2
     """In a row, after which the search makes a fresh start."""
     price: float = 6.0
     """Of leaving a request out, at first."""
-    highest_price: float = 20.0
+    highest_price: float = 12.0
     """For the median request. Above it, routes are wrecked to make room."""
-    first_step: float = 0.015
-    last_step: float = 0.007
-    """What each iteration out adds to a request's price."""
-    large_pool: int = 5
-    """A larger pool shares this many steps."""
+    overrun: float = 0.08
+    """The share of a cooling for which the plan may stay incomplete at the highest price."""
+    price_step: float = 0.015
+    """What each iteration out adds to a request's price, at first."""
     first_pool_share: float = 0.02
     last_pool: float = 0.3
     """The mean pool that prices are adapted to: a share of all requests at the start, and a number
@@ -98,7 +97,7 @@ class DistanceParams(NamedTuple):
     adaptation_rate: float = 0.02
     """How fast, per slice."""
     exploration: float = 0.7
-    """The share of a cooling in which the plan may stay incomplete for any time."""
+    """The share of a cooling in which the plan need not be complete."""
     longest_infeasible: int = 10_000
     """After exploration: the iterations without a complete plan, after which the best returns."""
     patience: float = 0.05

@@ -112,7 +112,7 @@ class State:
             # Some may be feasible only all together, and others only before the rest are in.
             move = params.move._replace(retried=1 + stalled % MOST_RETRIED)
             parts = self.problem, plan, self.rng, absences, self.best, move, acceptance
-            effort = Effort(*anneal(*parts, next_quota(plan, MAX_ITERATIONS)))
+            effort = Effort(*anneal(*parts, next_quota(self.problem, plan, MAX_ITERATIONS)))
             stalled = 0 if effort.smallest_pool < smallest else stalled + 1
             smallest = min(smallest, effort.smallest_pool)
         return not smallest
@@ -135,7 +135,7 @@ class State:
 
     def eject(self, plan: Plan, ejector: Ejector, params: GesParams) -> Effort:
         """A slice of guided ejection search."""
-        quota = next_quota(plan, self.budget.iterations_left)
+        quota = next_quota(self.problem, plan, self.budget.iterations_left)
         effort = Effort(
             *empty_pool(self.problem, plan, self.rng, ejector, self.variant, params, quota)
         )
@@ -148,7 +148,7 @@ class State:
         self, plan: Plan, penalty: Floats, move: MoveParams, acceptance: Acceptance, best: Incumbent
     ) -> Effort:
         """A slice of ruin and recreate, which offers complete plans to `best`."""
-        quota = next_quota(plan, self.budget.iterations_left)
+        quota = next_quota(self.problem, plan, self.budget.iterations_left)
         effort = Effort(
             *anneal(self.problem, plan, self.rng, penalty, best, move, acceptance, quota)
         )

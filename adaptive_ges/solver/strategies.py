@@ -10,6 +10,10 @@ from adaptive_ges.solver.groups import least_visited_group, split_tour
 from adaptive_ges.solver.state import Slices, State
 from adaptive_ges.solver.subproblem import Subproblem
 
+PASSES = (0.0, 0.5), (0.5, 1.0)
+"""Shares of a run, each for the fleet and then a cooling. The first leaves a good solution in case
+the run is stopped, and short routes, whose slack helps the second try at the fleet."""
+
 
 def full_strategy(state: State, bookmark: Bookmark | None) -> Slices:
     if state.general:
@@ -40,15 +44,25 @@ def _visit(state: State, *, shrinking: bool) -> Slices:
 
 
 def _solve_whole(state: State, bookmark: Bookmark | None) -> Slices:
-    """A large instance ends within the first two steps. A small one converges long before."""
-    budget, params = state.budget, state.params.fleet
-    if not (bookmark and bookmark.cooling):
-        yield from shrink_fleet(state, state.bound, params.patience, params.last_start, bookmark)
-    begun = budget.used
-    yield from _polish(state, bookmark if bookmark and bookmark.cooling else None)
-    polishing = budget.used - begun
+    """A large instance ends within the two passes. A small one converges long before."""
+    begun, cooled = state.used, None
+    # Rounds have horizons of their own.
+    for start, end in PASSES if state.horizon == 1 else [(0.0, state.horizon)]:
+        if state.used >= end:
+            continue
+        if not (bookmark and bookmark.cooling):
+            yield from _size_fleet(state, start, end, bookmark)
+        begun, skipped = state.used, state.params.distance.reheat
+        if bookmark and bookmark.cooling:
+            skipped = bookmark.progress if bookmark.progress < 1 else skipped
+        elif state.cost.vehicles != cooled:
+            skipped, bookmark = 0.0, None
+        yield from cool(state, skipped, bookmark, until=end)
+        cooled, bookmark = state.cost.vehicles, None
+    yield from _polish(state, state.params.distance.reheat)
+    polishing = state.used - begun
 
-    while budget.used < state.horizon - 2 * polishing:
+    while state.used < state.horizon - 2 * polishing:
         rival = state.fresh()
         for _ in _challenge(rival, state.cost.vehicles):
             state.adopt_if_better(rival.best)
@@ -58,14 +72,20 @@ def _solve_whole(state: State, bookmark: Bookmark | None) -> Slices:
         yield from cool(state, state.params.distance.reheat)
 
 
-def _polish(state: State, bookmark: Bookmark | None = None) -> Slices:
+def _size_fleet(state: State, start: float, end: float, bookmark: Bookmark | None) -> Slices:
+    """In a pass between those shares of the run."""
+    params, length = state.params.fleet, end - start
+    until = start + length * params.last_start
+    return shrink_fleet(state, state.bound, length * params.patience, until, bookmark)
+
+
+def _polish(state: State, skipped: float = 0.0) -> Slices:
     """Cool from the best solution again and again, until that stops helping."""
     params, fruitless = state.params.distance, 0
-    skipped = bookmark.progress if bookmark else 0.0
     while fruitless < params.fruitless_coolings:
         before = state.cost
-        yield from cool(state, skipped if skipped < 1 else params.reheat, bookmark)
-        fruitless, skipped, bookmark = 0 if state.cost < before else fruitless + 1, 1.0, None
+        yield from cool(state, skipped)
+        fruitless, skipped = 0 if state.cost < before else fruitless + 1, params.reheat
 
 
 def _challenge(rival: State, fleet: int) -> Slices:

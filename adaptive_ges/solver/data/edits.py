@@ -36,10 +36,9 @@ def splice(problem: Problem, plan: Plan, request: int, place: Insertion) -> None
     remember(plan, place.route)
     reserve(plan, place.route, route.size + 2)
     visits = plan.visits[route.start :]
-    for position in range(route.size + 1, place.delivery_after, -1):
-        visits[position + 2].stop, visits[position + 2].leg = visits[position].stop, visits[position].leg
-    for position in range(place.delivery_after, place.pickup_after, -1):
-        visits[position + 1].stop, visits[position + 1].leg = visits[position].stop, visits[position].leg
+    for position in range(route.size + 1, place.pickup_after, -1):
+        old, new = visits[position], visits[position + 1 + (position > place.delivery_after)]
+        new.stop, new.leg = old.stop, old.leg
     route.size += 2
 
     first, second = place.pickup_after + 1, place.delivery_after + 2

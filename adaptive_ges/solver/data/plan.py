@@ -19,6 +19,7 @@ UNSERVED = NOWHERE = -1
 MEMO_WIDTH = 256
 MEMO_STRIDE = MEMO_WIDTH + WIDTH
 """Rows a power of two apart would all compete for the same few cache sets."""
+QUOTED_ROUTES = 16
 SKETCH_COLUMNS = DETOUR_COLUMNS = 7
 SKETCH_ROWS = 2**17 + 9 * WIDTH
 HASH_FACTOR = np.uint64(0x5851F42D4C957F2D)
@@ -36,6 +37,7 @@ ROUTE = {
     "journalled": bool,
 }
 SHEET = dict.fromkeys(("first", "size", "room"), int)
+QUOTE = {"cost": float, "pickup_after": int, "delivery_after": int}
 STAGED = dict.fromkeys(("request", "route", "pickup_after", "delivery_after"), int)
 TALLY = {
     "fleet": int,
@@ -77,6 +79,8 @@ class Plan(NamedTuple):
     staged: Records
     """The insertions that only the sketches have so far."""
     detours: Array
+    quotes: Records
+    """By request and entry of the journal: its best place in that route."""
 
 
 def new_plan(problem: Problem) -> Plan:
@@ -96,6 +100,7 @@ def new_plan(problem: Problem) -> Plan:
         last_listed=np.zeros(routes + 1, int),
         scratch=np.zeros(stops + routes + 2 * MAX_BREAKS + 4),
         sketches=new_array(SKETCH_COLUMNS * SKETCH_ROWS),
+        quotes=records(stops * QUOTED_ROUTES, **QUOTE).reshape(stops, -1),
         sheets=records(routes + 2, **SHEET),
         staged=records(stops, **STAGED),
         detours=new_array(DETOUR_COLUMNS * 2 * (stops + WIDTH)),

@@ -57,6 +57,10 @@ class Problem(NamedTuple):
     def visit_fields(self) -> dict[str, type]:
         return VISIT
 
+    @property
+    def slice_work(self) -> int:
+        return 600_000  # 5 to 10 ms.
+
 
 def new_problem(instance: Instance) -> Problem:
     stops = records(instance.stops + 1, **STOP)

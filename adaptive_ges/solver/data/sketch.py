@@ -6,15 +6,22 @@ one is applied to the plan, and there judged exactly.
 
 import math
 
-import numpy as np
-
 from adaptive_ges.solver.data.edits import Insertion, insert, splice
 from adaptive_ges.solver.data.journal import remember, violated_route
 from adaptive_ges.solver.data.outline import LENIENCY
 from adaptive_ges.solver.data.plan import NOWHERE, SKETCH_COLUMNS, SKETCH_ROWS, Plan, refresh
 from adaptive_ges.solver.data.problem import Problem
 from adaptive_ges.solver.kernel import Records, kernel
-from adaptive_ges.solver.lanes import WIDTH, first_lanes, greater, lesser, read, where, write
+from adaptive_ges.solver.lanes import (
+    WIDTH,
+    first_lanes,
+    greater,
+    lesser,
+    read,
+    single,
+    where,
+    write,
+)
 
 COLUMNS = tuple(range(0, SKETCH_COLUMNS * SKETCH_ROWS, SKETCH_ROWS))
 X, Y, LEG, LOAD, DEPARTURE, BUSY, DUE = COLUMNS
@@ -147,7 +154,8 @@ def _add_stop(problem: Problem, plan: Plan, sheet: Records, number: int, after: 
         write(rows, DUE + row, where(first_lanes(after - row), sooner, due))
 
     new = after + 1
-    rows[X + new], rows[Y + new], rows[LOAD + new] = stop.x, stop.y, rows[LOAD + after] + stop.demand
+    rows[X + new], rows[Y + new] = stop.x, stop.y
+    rows[LOAD + new] = rows[LOAD + after] + stop.demand
     rows[DEPARTURE + new], rows[BUSY + new] = departure, busy
     rows[LEG + after], rows[LEG + new] = inbound, outbound
     rows[DUE + after], rows[DUE + new] = latest_start, rows[DUE + after]
@@ -160,7 +168,7 @@ def _travel_with(problem: Problem, number: int, x: float, y: float) -> tuple[flo
     outline = problem.outline
     if len(outline.arcs):
         both = outline.arcs[number, int(x)]
-        return np.float32((both & 0xFFFF) * outline.unit), np.float32((both >> 16) * outline.unit)
+        return single((both & 0xFFFF) * outline.unit), single((both >> 16) * outline.unit)
     x, y = x - outline.stops[number].x, y - outline.stops[number].y
     distance = math.sqrt(x * x + y * y)
     return distance, distance

@@ -3,10 +3,8 @@
 from typing import NamedTuple
 
 from adaptive_ges.solver.data.plan import Plan
+from adaptive_ges.solver.data.problem import Problem
 from adaptive_ges.solver.kernel import kernel
-
-SLICE_WORK = 600_000
-"""About 10 ms. Work, unlike time, ends a slice at the same point on every machine."""
 
 
 class Quota(NamedTuple):
@@ -24,8 +22,9 @@ class Effort(NamedTuple):
     """The iterations that ended with every request served."""
 
 
-def next_quota(plan: Plan, iterations: int) -> Quota:
-    return Quota(iterations, int(plan.tally[0].work) + SLICE_WORK)
+def next_quota(problem: Problem, plan: Plan, iterations: int) -> Quota:
+    """Work, unlike time, ends a slice at the same point on every machine."""
+    return Quota(iterations, int(plan.tally[0].work) + problem.slice_work)
 
 
 @kernel

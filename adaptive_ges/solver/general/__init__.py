@@ -3,6 +3,7 @@
 Every vehicle has a route here, empty or not, and a route's index is its vehicle's.
 """
 
-from adaptive_ges.solver.general import insertion, moves, routes
+from adaptive_ges.solver.general import insertion, moves, routes, unsketched
 
-__all__ = ["insertion", "moves", "routes"]  # Importing them puts their kernels in place.
+# Importing them puts their kernels in place.
+__all__ = ["insertion", "moves", "routes", "unsketched"]

@@ -1,7 +1,5 @@
 """Filter, then confirm: constant-time tests propose a place, and the exact test decides."""
 
-import numpy as np
-
 from adaptive_ges.solver.data import edits
 from adaptive_ges.solver.data.edits import Insertion, nowhere
 from adaptive_ges.solver.data.journal import remember
@@ -176,7 +174,7 @@ def _scan_for_shipment(
 
 @kernel
 def _has_room(problem: GeneralProblem, index: int, visit: Records, amount: Records) -> bool:
-    capacity = problem.capacities[np.uint64(index)]
+    capacity = problem.capacities[index]
     return (visit.load + amount[0] <= capacity[0]) & (visit.volume + amount[1] <= capacity[1])
 
 

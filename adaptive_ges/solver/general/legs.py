@@ -11,9 +11,9 @@ def leg_to(
     problem: GeneralProblem, index: int, origin: int, stop: int, place: int
 ) -> tuple[float, float, float]:
     """For vehicle `index` from the place `origin`: the travel time, the work, and their price."""
-    vehicle = problem.vehicles[np.uint64(index)]
-    arc = problem.arcs[np.uint64(vehicle.layer), np.uint64(origin), np.uint64(place)]
-    durations = problem.durations[np.uint64(vehicle.type), np.uint64(stop)]
+    vehicle = problem.vehicles[index]
+    arc = problem.arcs[vehicle.layer, origin, place]
+    durations = problem.durations[vehicle.type, stop]
     time, work = (
         arc.time * vehicle.pace,
         durations.service + (durations.setup if origin != place else 0.0),
@@ -67,14 +67,14 @@ def advance(
 ) -> tuple[float, float]:
     """From the earliest departures, without and with the first break taken, to the next stop's."""
     vehicle, slot, (unrested, rested) = (
-        problem.vehicles[np.uint64(index)],
-        problem.stops[np.uint64(stop)],
+        problem.vehicles[index],
+        problem.stops[stop],
         times,
     )
     departure = first_start(problem, slot, unrested + leg) + work
     if not vehicle.breaks:
         return departure, departure
-    rest = problem.breaks[np.uint64(vehicle.first_break)]
+    rest = problem.breaks[vehicle.first_break]
     on_this_leg = max(unrested + leg, first_start(problem, rest, unrested)) + rest.service
     return departure, first_start(problem, slot, min(rested + leg, on_this_leg)) + work
 
@@ -82,11 +82,11 @@ def advance(
 @kernel
 def retreat(problem: GeneralProblem, index: int, before: Records, visit: Records) -> None:
     """Set the latest departures of the visit `before` from those of the next."""
-    vehicle, stop = problem.vehicles[np.uint64(index)], problem.stops[visit.stop]
+    vehicle, stop = problem.vehicles[index], problem.stops[visit.stop]
     start = last_start(problem, stop, visit.latest_departure - visit.work)
     before.latest_departure, before.latest_unrested = start - before.leg, -np.inf
     if vehicle.breaks:
-        rest = problem.breaks[np.uint64(vehicle.first_break)]
+        rest = problem.breaks[vehicle.first_break]
         on_this_leg = min(
             start - before.leg - rest.service, last_start(problem, rest, start - rest.service)
         )

@@ -105,6 +105,10 @@ class GeneralProblem(NamedTuple):
     def visit_fields(self) -> dict[str, type]:
         return VISIT
 
+    @property
+    def slice_work(self) -> int:
+        return 300_000  # 5 to 10 ms.
+
 
 @kernel_for(GeneralProblem, travel)
 def travel_by_first_profile(problem: GeneralProblem, origin: int, destination: int) -> float:

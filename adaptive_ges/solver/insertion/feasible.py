@@ -1,7 +1,7 @@
 """Feasible insertions. Each pair of positions is judged in constant time.
 
 The shortcuts assume that an added stop never speeds a route up. Where a matrix breaks that, an
-insertion can be missed, but none that is returned is infeasible.
+insertion can be missed, but none that a scan returns is infeasible.
 """
 
 import numpy as np
@@ -10,9 +10,9 @@ from adaptive_ges.solver.data.edits import Insertion, insert, nowhere
 from adaptive_ges.solver.data.plan import NOWHERE, Plan, memo_slot
 from adaptive_ges.solver.data.problem import Problem, travel
 from adaptive_ges.solver.data.rng import Rng, below, uniform
-from adaptive_ges.solver.insertion.nearby import list_nearby, list_promising
-from adaptive_ges.solver.insertion.screen import screen_route
 from adaptive_ges.solver.data.sketch import is_sketched
+from adaptive_ges.solver.insertion.nearby import list_nearby, list_promising
+from adaptive_ges.solver.insertion.screen import fetch_arcs, screen_route
 from adaptive_ges.solver.kernel import kernel
 from adaptive_ges.solver.params import MoveParams
 
@@ -106,22 +106,40 @@ def _bound_delivery_detours(
 def cheapest_insertion(
     problem: Problem, plan: Plan, rng: Rng, request: int, bound: float, params: MoveParams
 ) -> Insertion:
-    """The cheapest feasible insertion under `bound`, in a route nearby or just changed.
+    """The cheapest insertion under `bound` that is proposed, in a route nearby or just changed."""
+    place = in_changed_routes(problem, plan, rng, request, bound, params.blink)
+    return or_elsewhere(problem, plan, rng, request, place, params)
 
-    Routes just changed come first: they have gaps, and so set a tight bound. Most others are as
-    they were when the request last looked, and the memo answers for them. A route that has
-    changed since is seldom much better for it, so the memo is often trusted there too.
-    """
-    tally, blink = plan.tally[0], params.blink
+
+@kernel
+def in_changed_routes(
+    problem: Problem, plan: Plan, rng: Rng, request: int, bound: float, blink: float
+) -> Insertion:
+    """They come first: they have gaps, and so set a tight bound."""
     best = nowhere(bound)
-    for entry in range(tally.journalled):
+    fetch_arcs(problem, request)
+    for entry in range(plan.tally[0].journalled):
         place = propose(problem, plan, rng, request, plan.journal[entry].route, best.cost, blink)
         if place.route != NOWHERE:
             best = place
-    trusting = uniform(rng) >= (
-        params.recheck_unplaced if best.route == NOWHERE else params.recheck
-    )
-    listed = list_promising(problem, plan, request, best.cost) if trusting else list_nearby(problem, plan, request)
+    return best
+
+
+@kernel
+def or_elsewhere(
+    problem: Problem, plan: Plan, rng: Rng, request: int, best: Insertion, params: MoveParams
+) -> Insertion:
+    """`best`, unless a route nearby that this move has not changed is cheaper.
+
+    Most are as they were when the request last looked, and the memo answers for them. A route that
+    has changed since is seldom much better for it, so the memo is often trusted there too.
+    """
+    recheck = params.recheck_unplaced if best.route == NOWHERE else params.recheck
+    trusting = uniform(rng) >= recheck
+    if trusting:
+        listed = list_promising(problem, plan, request, best.cost)
+    else:
+        listed = list_nearby(problem, plan, request)
     for index in plan.nearby[:listed]:
         route, memo = plan.routes[index], memo_slot(request, index)
         known = trusting | (plan.memo_signatures[memo] == route.signature)
@@ -129,9 +147,9 @@ def cheapest_insertion(
             continue
         place = propose(problem, plan, rng, request, index, np.inf, 0.0)
         plan.memo_signatures[memo], plan.memo_floors[memo] = route.signature, place.cost
-        if place.cost < best.cost and uniform(rng) >= blink:
+        if place.cost < best.cost and uniform(rng) >= params.blink:
             best = place
-    tally.work += 4 + listed // 4
+    plan.tally[0].work += 4 + listed // 4
     return best
 
 
@@ -139,6 +157,7 @@ def cheapest_insertion(
 def propose(
     problem: Problem, plan: Plan, rng: Rng, request: int, index: int, bound: float, blink: float
 ) -> Insertion:
+    """An insertion to stage. It may be rounded."""
     if is_sketched(problem):
         return screen_route(problem, plan, rng, request, index, bound, blink)
     return scan_route(problem, plan, rng, request, index, bound, blink)
@@ -163,8 +182,8 @@ def in_random_route(
     for turn in range(offset, offset + listed):
         index = plan.nearby[turn - listed if turn >= listed else turn]
         route, memo = plan.routes[index], memo_slot(request, index)
-        known_full = plan.memo_signatures[memo] == route.signature and plan.memo_floors[memo] == np.inf
-        if known_full or index == plan.route_of[request]:
+        known = plan.memo_signatures[memo] == route.signature
+        if (known and plan.memo_floors[memo] == np.inf) or index == plan.route_of[request]:
             continue
         place = scan_route(problem, plan, rng, request, index, np.inf, blink)
         if place.route != NOWHERE:

@@ -26,7 +26,9 @@ from adaptive_ges.solver.lanes import (
     least_onward,
     lesser,
     lowest_lane,
+    prefetch,
     read,
+    single,
     sqrt,
     where,
     write,
@@ -34,7 +36,7 @@ from adaptive_ges.solver.lanes import (
 
 LEGS = WIDTH - 1
 """Of a block: those between WIDTH visits."""
-NEVER = np.float32(np.inf)
+NEVER = single(np.inf)
 
 BLOCK = DETOUR_COLUMNS * WIDTH
 PICKUP, DELIVERY, BOTH, PROMISE, READY, DELAY, SLACK = range(0, BLOCK, WIDTH)
@@ -48,7 +50,7 @@ def screen_route(
     problem: Problem, plan: Plan, rng: Rng, request: int, index: int, bound: float, blink: float
 ) -> Insertion:
     """Like `scan_route`, but its cost is rounded, and its place may be infeasible by a hair."""
-    sheet, best, limit = sketch_of(problem, plan, index), nowhere(bound), np.float32(bound)
+    sheet, best, limit = sketch_of(problem, plan, index), nowhere(bound), single(bound)
     low, high = _price_pickup(problem, plan, sheet, request, limit)
     plan.tally[0].work += 4 + sheet.size // 8
     if low > high:
@@ -66,6 +68,15 @@ def screen_route(
             best, limit = Insertion(np.float64(cost), index, block * LEGS + lane, second), cost
             if cost <= promise:
                 return best
+
+
+@kernel
+def fetch_arcs(problem: Problem, request: int) -> None:
+    """Whole rows stream into the cache sooner than their entries would arrive one by one."""
+    arcs, delivery = problem.outline.arcs, problem.stops[request].partner
+    for column in range(0, len(arcs), WIDTH):
+        prefetch(arcs, request * len(arcs) + column)
+        prefetch(arcs, delivery * len(arcs) + column)
 
 
 @kernel
@@ -184,4 +195,4 @@ def _legs(sheet: Records, block: int) -> int:
 
 @kernel
 def _room(problem: Problem, request: int) -> float:
-    return np.float32(problem.outline.capacity) - problem.outline.stops[request].demand
+    return single(problem.outline.capacity) - problem.outline.stops[request].demand

@@ -3,7 +3,7 @@
 import numpy as np
 
 from adaptive_ges.model.instance import DEPOT, Floats
-from adaptive_ges.solver.data.edits import Insertion, insert
+from adaptive_ges.solver.data.edits import Insertion, insert, nowhere
 from adaptive_ges.solver.data.journal import commit
 from adaptive_ges.solver.data.plan import (
     NOWHERE,
@@ -16,12 +16,18 @@ from adaptive_ges.solver.data.plan import (
 from adaptive_ges.solver.data.problem import Problem, travel
 from adaptive_ges.solver.data.rng import Rng, below, uniform
 from adaptive_ges.solver.data.sketch import apply_staged, begin_staging, stage
-from adaptive_ges.solver.insertion.feasible import cheapest_in_route, cheapest_insertion
+from adaptive_ges.solver.insertion.feasible import (
+    cheapest_in_route,
+    cheapest_insertion,
+    in_changed_routes,
+    or_elsewhere,
+)
 from adaptive_ges.solver.kernel import kernel
 from adaptive_ges.solver.params import MoveParams
+from adaptive_ges.solver.ruin_recreate.regret import EVERY_ROUTE, most_regretted
 
 RANDOM, HEAVY, FAR, NEAR, NARROW, EARLY, LATE, DEAR = range(8)
-ORDERS = (RANDOM, RANDOM, RANDOM, RANDOM, HEAVY, FAR, FAR, NEAR, NARROW, NARROW, EARLY, LATE)
+ORDERS = 4 * (RANDOM, DEAR) + (HEAVY, FAR, FAR, NEAR, NARROW, NARROW, EARLY, LATE)
 """Drawn from with equal chance."""
 
 
@@ -89,21 +95,26 @@ def recreate(
     Gives up as soon as it has spent more than `allowance`.
     """
     tally = plan.tally[0]
-    order = DEAR if uniform(rng) < params.dearest_first else ORDERS[below(rng, len(ORDERS))]
-    _sort_pool(problem, plan, rng, penalty, order, first)
+    by_regret, changed = uniform(rng) < params.regret, EVERY_ROUTE
+    if not by_regret:
+        _sort_pool(problem, plan, rng, penalty, ORDERS[below(rng, len(ORDERS))], first)
     end, tally.pooled = tally.pooled, first
     begin_staging(problem, plan)
     for slot in range(first, end):
+        if by_regret:
+            place = most_regretted(problem, plan, rng, penalty, price, plan.pool[slot:end], changed)
+            place = place if place.cost < allowance else nowhere(allowance)
+        else:
+            bound = min(price * penalty[plan.pool[slot]], allowance)
+            place = in_changed_routes(problem, plan, rng, plan.pool[slot], bound, params.blink)
         request = plan.pool[slot]
-        cost = price * penalty[request]
-        bound = min(cost, allowance)
-        place = cheapest_insertion(problem, plan, rng, request, bound, params)
+        place = or_elsewhere(problem, plan, rng, request, place, params)
+        cost, changed = place.cost, place.route
         if place.route == NOWHERE:
             add_to_pool(plan, request)
-        else:
-            if not stage(problem, plan, request, place):
-                return False
-            cost = place.cost
+            cost = price * penalty[request]
+        elif not stage(problem, plan, request, place):
+            return False
         allowance -= cost
         if allowance < 0:
             return False
