@@ -2,7 +2,7 @@
 
 Numba would optimise every function, make machine code for it, and do both again inside each of its
 callers. We do that only for the few kernels that Python calls. It takes private parts of Numba,
-which no other module touches.
+which only `lanes` also touches.
 """
 
 import hashlib

@@ -1,6 +1,6 @@
 """Every tunable of the search. Lengths and prices are in mean legs of the best solution."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class GesParams(NamedTuple):
@@ -80,8 +80,6 @@ class DistanceParams(NamedTuple):
     """Times the requests squared: the iterations of a small instance's cooling, if time allows."""
     reheat: float = 0.35
     """The share of a cooling that is left out when it starts from a cooled solution."""
-    fruitless_coolings: int = 2
-    """In a row, after which the search makes a fresh start."""
     price: float = 6.0
     """Of leaving a request out, at first."""
     highest_price: float = 12.0
@@ -177,3 +175,22 @@ class Params(NamedTuple):
 
 
 DEFAULTS = Params()
+HEAT = {"temperature", "start_temperature", "price_step", "least_share", "focus"}
+RUIN_SIZE = {"mean_removed", "longest_string"}
+
+
+def heated(params: Any, share: float, defaults: Any = DEFAULTS) -> Any:
+    """Heat and ruins that are below their defaults go that share of the way there; regret fades.
+
+    Settings run cold so that a large instance converges in time. One with time to spare needs heat.
+    """
+    values = []
+    for field, value, default in zip(params._fields, params, defaults, strict=True):
+        if hasattr(value, "_fields"):
+            value = heated(value, share, default)
+        elif field == "regret":
+            value *= 1 - share
+        elif field in HEAT | RUIN_SIZE and 0 < value < default:
+            value *= (default / value) ** share
+        values.append(value)
+    return type(params)(*values)

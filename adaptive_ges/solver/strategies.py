@@ -1,18 +1,25 @@
 """The default strategy: fleet, then distance, and fresh starts for as long as time allows."""
 
+from dataclasses import replace
+from itertools import count
+
 import numpy as np
 
 from adaptive_ges.solver.checkpoint import Bookmark
+from adaptive_ges.solver.data.rng import below
 from adaptive_ges.solver.distance import cool
 from adaptive_ges.solver.fleet import shrink_fleet
 from adaptive_ges.solver.general_strategy import general_strategy
 from adaptive_ges.solver.groups import least_visited_group, split_tour
+from adaptive_ges.solver.params import heated
 from adaptive_ges.solver.state import Slices, State
 from adaptive_ges.solver.subproblem import Subproblem
 
 PASSES = (0.0, 0.5), (0.5, 1.0)
 """Shares of a run, each for the fleet and then a cooling. The first leaves a good solution in case
 the run is stopped, and short routes, whose slack helps the second try at the fleet."""
+RETRY_EVERY = 20
+"""Fresh starts between two patient tries at a smaller fleet."""
 
 
 def full_strategy(state: State, bookmark: Bookmark | None) -> Slices:
@@ -62,8 +69,14 @@ def _solve_whole(state: State, bookmark: Bookmark | None) -> Slices:
     yield from _polish(state, state.params.distance.reheat)
     polishing = state.used - begun
 
-    while state.used < state.horizon - 2 * polishing:
-        rival = state.fresh()
+    for turn in count():
+        if state.used >= state.horizon - 2 * polishing:
+            break
+        if turn % RETRY_EVERY == 0:
+            yield from _retry_fleet(state)
+            continue
+        heat = (1 + below(state.rng, 3)) / 3
+        rival = replace(state.fresh(), params=heated(state.params, heat))
         for _ in _challenge(rival, state.cost.vehicles):
             state.adopt_if_better(rival.best)
             yield
@@ -79,13 +92,23 @@ def _size_fleet(state: State, start: float, end: float, bookmark: Bookmark | Non
     return shrink_fleet(state, state.bound, length * params.patience, until, bookmark)
 
 
+def _retry_fleet(state: State) -> Slices:
+    """From the best solution, fully heated, in at most half of the time left."""
+    fleet, hot = state.cost.vehicles, replace(state, params=heated(state.params, 1))
+    until = (state.used + state.horizon) / 2
+    yield from shrink_fleet(hot, state.bound, state.params.fleet.patience, until)
+    if state.cost.vehicles < fleet:
+        yield from _polish(state)
+
+
 def _polish(state: State, skipped: float = 0.0) -> Slices:
     """Cool from the best solution again and again, until that stops helping."""
-    params, fruitless = state.params.distance, 0
-    while fruitless < params.fruitless_coolings:
+    while True:
         before = state.cost
         yield from cool(state, skipped)
-        fruitless, skipped = 0 if state.cost < before else fruitless + 1, params.reheat
+        if not state.cost < before:
+            return
+        skipped = state.params.distance.reheat
 
 
 def _challenge(rival: State, fleet: int) -> Slices:

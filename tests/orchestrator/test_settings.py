@@ -52,12 +52,12 @@ def test_a_wrong_key_or_value_is_refused_with_the_nearest(options, cause):
 
 @pytest.mark.parametrize("key", TUNABLES)
 def test_both_ends_of_a_range_work_and_differ(key):
-    instance, tunable = generate("c1", 200, 1).instance, TUNABLES[key]
+    instance, tunable = generate("rc1", 300, 1).instance, TUNABLES[key]
     seen = [[], []]
     for trail, value in zip(seen, (tunable.lowest, tunable.highest), strict=True):
         solve(
             instance,
-            iterations=12_000,
+            iterations=40_000,
             variant="SR",
             settings={"fleet_patience": 0.3, key: value},
             progress=lambda now, trail=trail: trail.append(now[1:]),

@@ -22,6 +22,7 @@ MEMO_STRIDE = MEMO_WIDTH + WIDTH
 QUOTED_ROUTES = 16
 SKETCH_COLUMNS = DETOUR_COLUMNS = 7
 SKETCH_ROWS = 2**17 + 9 * WIDTH
+"""Room for every route twice, at the most stops that are sketched. No power of two, as above."""
 HASH_FACTOR = np.uint64(0x5851F42D4C957F2D)
 """Unsigned: LLVM may assume that a signed product never overflows."""
 

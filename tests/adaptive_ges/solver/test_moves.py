@@ -94,7 +94,7 @@ def test_the_cheapest_insertion_is_the_cheapest_also_from_the_memo():
                 cheapest_insertion(*case.parts, case.request, least - 1e-3, GREEDY).route == NOWHERE
             )
             place = cheapest_insertion(*case.parts, case.request, np.inf, GREEDY)
-            assert place.cost == pytest.approx(least)
+            assert place.cost == pytest.approx(least, abs=1e-4)  # It is rounded to 32 bits.
         before = check(case.instance, case.routes).cost.distance
         insert(case.problem, case.plan, case.request, place)
         assert case.is_feasible()

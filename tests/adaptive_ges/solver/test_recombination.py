@@ -152,7 +152,7 @@ def test_a_different_solution_stays_in_the_elite_unless_it_lags(good, lag, lines
 
 @pytest.mark.parametrize("strategy", Strategy)
 def test_rounds_add_up_to_the_budget_and_never_lose_ground(strategy):
-    options, checkpoints = SearchOptions(strategy, iterations=3000), dict.fromkeys((1, 2))
+    options, checkpoints = SearchOptions(strategy, iterations=12_000), dict.fromkeys((1, 2))
     for number in (1, 2, 3, 4):
         for seed, before in checkpoints.items():
             search = Search(INSTANCE, replace(options, seed=seed), SRM, resume=before)
@@ -162,14 +162,14 @@ def test_rounds_add_up_to_the_budget_and_never_lose_ground(strategy):
             assert bool(after.route_pool) == (number in (2, 3) and strategy == Strategy.FULL)
         if number < 4:
             checkpoints = next_starts(INSTANCE, options, 3, number, checkpoints)
-    assert [run.iterations for run in checkpoints.values()] == [3000, 3000]
+    assert [run.iterations for run in checkpoints.values()] == [12_000, 12_000]
 
 
 def test_a_cooling_goes_on_from_its_bookmark():
-    instance, options = generate("r1", 400, 1).instance, SearchOptions(iterations=20_000)
+    instance, options = generate("r1", 400, 1).instance, SearchOptions(iterations=100_000)
     start = Checkpoint(**vars(rough(1, instance)), bookmark=Bookmark(True, 0.0))
     first = Search(instance, options, SRM, resume=start)
-    list(first.slices(0.5))
+    list(first.slices(0.25))  # Half of the first pass.
     before = first.checkpoint().bookmark
     assert before.cooling and before.progress == pytest.approx(0.5, abs=0.05)
 

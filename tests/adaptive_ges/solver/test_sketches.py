@@ -83,12 +83,13 @@ def test_a_sketch_outgrows_its_rows():
         assert stage(problem, plan, request, place)
         total += place.cost
     assert apply_staged(problem, plan)
-    assert (plan.routes[0].size, plan.routes[0].distance) == (200, pytest.approx(total, rel=1e-5))
+    assert plan.routes[0]["size"] == 200
+    assert plan.routes[0].distance == pytest.approx(total, rel=1e-5)
 
 
 @pytest.mark.parametrize(("margin", "holds"), [(0.0, True), (-1e-6, False)])
 def test_a_tie_is_proposed_and_the_exact_plan_decides(margin, holds):
-    instance = replace(parse(LINE), capacity=100.0, latest=[200, 50, 60, 30, 150])
+    instance = replace(parse(LINE), capacity=100.0, latest=[200, 150, 160, 30, 150])
     problem, plan = planned(instance, [[1, 2]])
     problem.stops.latest[pickup := 3] += margin
     begin_staging(problem, plan)
