@@ -16,6 +16,8 @@ MOST_STOPS = 2400
 LENIENCY = 1 + 2**-20
 """A factor on every limit. It outweighs a few dozen roundings."""
 CLOSED = 2**16 - 1
+HUGE = 1e30
+"""Stands in for a limit that 32 bits cannot hold."""
 COARSEST = 0.03
 """The rounding error, as a share of a short leg, above which an outline would mislead."""
 
@@ -57,13 +59,17 @@ def new_outline(stops: Records, matrix: Floats, capacity: float, short_leg: floa
         longest = np.ptp(stops.x) + np.ptp(stops.y)
     epoch = float(stops.earliest.min() - longest)
     error += (LENIENCY - 1) * (stops.earliest.max() + stops.service.max() - epoch)
-    if error > COARSEST * short_leg or not 1e-9 < short_leg < 1e12 or capacity > 1e30:
+    if (
+        error > COARSEST * short_leg
+        or not 1e-9 < short_leg < 1e12
+        or stops.demand.max() > HUGE / 1e6
+    ):
         return no_outline()
 
     if not len(matrix):
         rounded.x, rounded.y = stops.x - stops.x.mean(), stops.y - stops.y.mean()
         rounded.ride = np.hypot(stops.x - stops.x[stops.request], stops.y - stops.y[stops.request])
     rounded.earliest = stops.earliest - epoch
-    rounded.latest = np.minimum((stops.latest - epoch) * LENIENCY, 1e30)
+    rounded.latest = np.minimum((stops.latest - epoch) * LENIENCY, HUGE)
     rounded.service, rounded.demand = stops.service, stops.demand
-    return Outline(rounded, arcs, unit, epoch, capacity * LENIENCY)
+    return Outline(rounded, arcs, unit, epoch, min(capacity * LENIENCY, HUGE))

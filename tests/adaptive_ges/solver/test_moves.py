@@ -12,6 +12,7 @@ from adaptive_ges.solver.data.journal import commit, roll_back
 from adaptive_ges.solver.data.plan import NOWHERE, new_plan, take_from_pool
 from adaptive_ges.solver.data.problem import new_problem
 from adaptive_ges.solver.data.rng import new_rng
+from adaptive_ges.solver.data.sketch import begin_staging
 from adaptive_ges.solver.data.tour import load, new_tour, store, to_routes, to_tour
 from adaptive_ges.solver.ejection.ejector import insert_by_ejection, new_ejector
 from adaptive_ges.solver.ejection.perturbation import perturb
@@ -19,6 +20,7 @@ from adaptive_ges.solver.ejection.squeeze import least_violating, squeeze
 from adaptive_ges.solver.insertion.feasible import AT_RANDOM, cheapest_insertion, scan_route
 from adaptive_ges.solver.params import GREEDY, GesParams
 from adaptive_ges.solver.ruin_recreate.recreate import construct
+from adaptive_ges.solver.ruin_recreate.regret import EVERY_ROUTE, NOISE, most_regretted
 from tests.support.cases import random_instance, route_cost
 
 SEEDS = range(60)
@@ -99,6 +101,34 @@ def test_the_cheapest_insertion_is_the_cheapest_also_from_the_memo():
         insert(case.problem, case.plan, case.request, place)
         assert case.is_feasible()
         assert check(case.instance, case.routes).cost.distance == pytest.approx(before + least)
+
+
+def test_regret_picks_the_request_with_most_to_lose():
+    decided = 0
+    for case in map(Case, SEEDS):
+        requests = np.array([route[0] for route in case.routes])
+        for request in requests.tolist():
+            remove(case.problem, case.plan, request)
+        routes = case.routes
+        if len(routes) < len(requests):
+            continue
+        regrets, cheapest = {}, {}
+        for request in requests.tolist():
+            case.request = request
+            costs = [
+                min(case.feasible_placements(route).values(), default=np.inf)
+                - route_cost(case.instance, route)
+                for route in routes
+            ]
+            cheapest[request], second, *_ = sorted([*costs, 500.0])
+            regrets[request] = second - cheapest[request]
+        begin_staging(case.problem, case.plan)
+        penalty = np.ones(len(case.problem.stops))
+        place = most_regretted(*case.parts, penalty, 500.0, requests, EVERY_ROUTE)
+        assert place.cost == pytest.approx(cheapest[requests[0]], abs=1e-4)
+        assert regrets[requests[0]] * (1 + NOISE) >= max(regrets.values()) - 1e-4
+        decided += min(regrets.values()) * (1 + NOISE) < max(regrets.values())
+    assert decided > 10
 
 
 def test_different_routes_have_different_signatures():

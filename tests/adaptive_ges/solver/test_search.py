@@ -6,9 +6,12 @@ import pytest
 from adaptive_ges import InputError, check, read_instance, read_solution, solve
 from adaptive_ges.model.generator import generate
 from adaptive_ges.model.variant import CLASSES, Variant
+from adaptive_ges.settings.choice import preset
+from adaptive_ges.settings.tunables import to_params
 from adaptive_ges.solver.data.problem import new_problem
 from adaptive_ges.solver.insertion.bound import fleet_bound
 from adaptive_ges.solver.options import SearchOptions, Strategy
+from adaptive_ges.solver.params import DEFAULTS, heated
 from adaptive_ges.solver.search import Search
 from tests.support.cases import LINE, optimum, parse, random_instance
 
@@ -118,6 +121,26 @@ def test_an_initial_solution_is_never_made_worse(strategy):
         assert again.cost <= good.cost
     with pytest.raises(InputError, match="coverage"):
         solve(instance, initial=good.routes[1:])
+
+
+def test_a_run_stopped_half_way_has_a_cooled_solution():
+    instance = generate("rc1", 300, 1).instance
+    stopped = solve(
+        instance, iterations=200_000, progress=lambda now: now.iterations >= 100_000, variant="SR"
+    )
+    whole = solve(instance, iterations=100_000, variant="SR")
+    assert stopped.iterations < 105_000 and stopped.vehicles == whole.vehicles
+    assert stopped.distance < 1.02 * whole.distance
+
+
+def test_heat_raises_cold_settings_only():
+    roads, long = (to_params(preset(name)) for name in ("roads", "long-routes"))
+    assert heated(roads, 0) == roads
+    hot = heated(roads, 1)
+    assert hot.fleet.temperature == pytest.approx(DEFAULTS.fleet.temperature)
+    assert hot.distance.move.regret == 0 < roads.distance.move.regret
+    assert roads.fleet.price_step < heated(roads, 0.5).fleet.price_step < hot.fleet.price_step
+    assert heated(long, 1).distance == long.distance
 
 
 def test_a_resumed_run_spends_only_what_is_left():
