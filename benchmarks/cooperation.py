@@ -21,12 +21,13 @@ def main(
     data: Path,
     db: str,
     seconds: float = 10,
+    instances: str = "held-out",
     seeds: Annotated[
         list[int] | None, typer.Option(help="Numbers of seeds beside 4.", show_default="1, 2 and 8")
     ] = None,
 ) -> None:
     """Sweeps that DB already holds are not run again."""
-    files = panels.find(data, "panel-large")
+    files = panels.find(data, instances)
     timed("db", "upgrade", "--db", db)
 
     def rows(*command: object) -> list[dict[str, Any]]:
@@ -45,6 +46,7 @@ def main(
     total = rows("compare", f"{COMPARED_SEEDS}x{ROUNDS}", f"{COMPARED_SEEDS}x1")[-1]
     checks = [
         verdict("instances won by rounds", total["wins"], 2 * len(files) / 3, at_least=True),
+        verdict("instances lost by rounds", total["losses"], len(files) / 6),
         verdict("vehicles more with rounds", total["vehicles_a"] - total["vehicles_b"], 0),
     ]
     show(checks, Format.MARKDOWN)
