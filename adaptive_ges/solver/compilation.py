@@ -1,6 +1,7 @@
 """Compiling the kernels, or loading them from the cache, before any clock starts."""
 
 import fcntl
+import gc
 import os
 import sys
 import threading
@@ -34,7 +35,7 @@ def compile_kernels(plain: bool = True) -> None:
 
 def compilation_steps(plain: bool) -> Iterator[str]:
     """Call every kernel that Python calls. Yields the name of each part as it begins."""
-    with _marker(plain).with_suffix(".lock").open("w") as lock:
+    with _marker(plain).with_suffix(".lock").open("w") as lock, _seldom_collecting():
         yield "the model"
         if not is_compiled(plain):
             with suppress(OSError):  # Some network drives have no locks.
@@ -71,6 +72,17 @@ def _meanwhile(compile_to_cache: Callable[[], None]) -> Iterator[None]:
     if child:
         with suppress(ChildProcessError):
             os.waitpid(child, 0)
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Numba makes millions of objects that last, and each full collection looks at them all."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _marker(plain: bool) -> Path:

@@ -2,7 +2,7 @@
 
 Numba would optimise every function, make machine code for it, and do both again inside each of its
 callers. We do that only for the few kernels that Python calls. It takes private parts of Numba,
-which only `lanes` also touches.
+which only `lanes` and `addresses` also touch.
 """
 
 import hashlib
@@ -27,6 +27,7 @@ from numba.core import (
 from numba.core.typing.templates import AbstractTemplate
 
 from adaptive_ges.cache import cache_root
+from adaptive_ges.solver.addresses import Address
 from adaptive_ges.solver.interrupts import interrupts_held
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -144,13 +145,25 @@ class _Program(_Library):
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":
                 function.linkage = "internal"
-        # Numba's first pass is left out: it is there to prune reference counting.
-        passes, builder = self._codegen._module_pass_manager()
+        # Numba's first pass is left out: it is there to prune reference counting. Our loops are
+        # too short to gain from being vectorised.
+        passes, builder = self._codegen._module_pass_manager(loop_vectorize=False)
         passes.run(self._final_module, builder)
 
 
 class _Lower(lowering.Lower):
     """Takes indices as unsigned, which spares each look-up a test for counting from the end."""
+
+    def setup_function(self, description: Any) -> None:
+        """Nothing writes to a tuple at an address, so its fields can stay in registers."""
+        super().setup_function(description)
+        kinds = [kind for kind in description.argtypes if isinstance(kind, Address)]
+        addresses = [self.context.get_value_type(kind) for kind in kinds]
+        for argument in self.function.args:
+            if any(argument.type is address for address in addresses):
+                size = self.context.get_abi_sizeof(argument.type.pointee)
+                argument.add_attribute("noalias")
+                argument.attributes.align, argument.attributes.dereferenceable = 8, size
 
     def lower_getitem(
         self, result: Any, expression: Any, array: Any, index: Any, signature: Any
@@ -206,7 +219,8 @@ def cache_folder() -> Path:
     build = __file__, sys.version, numba.__version__, numba.config.BOUNDSCHECK
     key = hashlib.sha256(repr(build).encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
-        if b"@kernel" in (code := source.read_bytes()) or source.parent.name == "data":
+        code = source.read_bytes()
+        if b"kernel import" in code or b"numba" in code:
             key.update(code)
     folder = cache_root() / key.hexdigest()[:16]
     try:

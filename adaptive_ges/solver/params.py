@@ -41,10 +41,6 @@ class MoveParams(NamedTuple):
     """The chance that two ruined routes swap their tails before the recreate."""
 
 
-GREEDY = MoveParams(blink=0.0, recheck=1.0, recheck_unplaced=1.0)
-"""Overlooks nothing."""
-
-
 class FleetParams(NamedTuple):
     ges: GesParams = GesParams(ejection_effort=30_000, squeeze_moves=10, perturbations=30)
     """Lighter than on its own: ruin and recreate does most of the stirring here."""

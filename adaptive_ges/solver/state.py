@@ -28,7 +28,7 @@ from adaptive_ges.solver.general.problem import GeneralProblem, new_general_prob
 from adaptive_ges.solver.general.start import construct_by_weight
 from adaptive_ges.solver.insertion.bound import fleet_bound
 from adaptive_ges.solver.options import MAX_ITERATIONS, SearchOptions
-from adaptive_ges.solver.params import GREEDY, GesParams, MoveParams, Params
+from adaptive_ges.solver.params import GesParams, MoveParams, Params
 from adaptive_ges.solver.ruin_recreate.annealing import Acceptance, anneal
 from adaptive_ges.solver.ruin_recreate.recreate import construct
 
@@ -96,7 +96,7 @@ class State:
         if self.general:
             self.problem = construct_by_weight(self.problem, plan, self.rng)
         else:
-            construct(self.problem, plan, self.rng, GREEDY)
+            construct(self.problem, plan, self.rng)
         if plan.tally[0].pooled and not self.general and not self._complete(plan, patience):
             return False
         offer(self.problem, plan, self.best)

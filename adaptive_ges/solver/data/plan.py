@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from adaptive_ges.model.instance import DEPOT, Floats, Ints
 from adaptive_ges.model.limits import MAX_BREAKS
+from adaptive_ges.solver.addresses import by_address
 from adaptive_ges.solver.data.problem import Problem, travel
 from adaptive_ges.solver.kernel import Records, kernel, records
 from adaptive_ges.solver.lanes import WIDTH, Array, new_array
@@ -57,6 +58,7 @@ TALLY = {
 }
 
 
+@by_address
 class Plan(NamedTuple):
     visits: Records
     routes: Records

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adaptive_ges.model.instance import DEPOT, Floats, Instance, Ints, tolerance
+from adaptive_ges.solver.addresses import by_address
 from adaptive_ges.solver.data.outline import Outline, new_outline, no_outline
 from adaptive_ges.solver.kernel import Records, kernel, records
 
@@ -37,6 +38,7 @@ VISIT: dict[str, type] = {
 }
 
 
+@by_address
 class Problem(NamedTuple):
     stops: Records
     matrix: Floats

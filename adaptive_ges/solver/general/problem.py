@@ -12,6 +12,7 @@ from adaptive_ges.model.instance import Floats, Ints, tolerance
 from adaptive_ges.model.objective import Objective
 from adaptive_ges.model.orders import Stop, Window, Windows
 from adaptive_ges.model.vehicles import HOUR, KILOMETRE, Vehicle
+from adaptive_ges.solver.addresses import by_address
 from adaptive_ges.solver.data.problem import (
     NEIGHBOURS,
     StopIndex,
@@ -73,6 +74,7 @@ TRIAL = {
 }
 
 
+@by_address
 class GeneralProblem(NamedTuple):
     stops: Records
     requests: Ints

@@ -103,12 +103,14 @@ def _bound_delivery_detours(
 
 
 @kernel
-def cheapest_insertion(
-    problem: Problem, plan: Plan, rng: Rng, request: int, bound: float, params: MoveParams
-) -> Insertion:
-    """The cheapest insertion under `bound` that is proposed, in a route nearby or just changed."""
-    place = in_changed_routes(problem, plan, rng, request, bound, params.blink)
-    return or_elsewhere(problem, plan, rng, request, place, params)
+def cheapest_insertion(problem: Problem, plan: Plan, rng: Rng, request: int) -> Insertion:
+    """In the routes nearby, by an exact scan of each."""
+    best = nowhere(np.inf)
+    for index in plan.nearby[: list_nearby(problem, plan, request)]:
+        place = scan_route(problem, plan, rng, request, index, best.cost, 0.0)
+        if place.route != NOWHERE:
+            best = place
+    return best
 
 
 @kernel

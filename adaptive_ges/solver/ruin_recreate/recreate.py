@@ -1,7 +1,5 @@
 """Recreate: greedy insertion of the pool, in one of several orders."""
 
-import numpy as np
-
 from adaptive_ges.model.instance import DEPOT, Floats
 from adaptive_ges.solver.data.edits import Insertion, insert, nowhere
 from adaptive_ges.solver.data.journal import commit
@@ -32,7 +30,7 @@ ORDERS = 4 * (RANDOM, DEAR) + (HEAVY, FAR, FAR, NEAR, NARROW, NARROW, EARLY, LAT
 
 
 @kernel
-def construct(problem: Problem, plan: Plan, rng: Rng, params: MoveParams) -> None:
+def construct(problem: Problem, plan: Plan, rng: Rng) -> None:
     """Serve the pool in random order, opening a route for each request that fits nowhere.
 
     One that does not even fit there stays in the pool, with a spare route for the search to use.
@@ -40,9 +38,7 @@ def construct(problem: Problem, plan: Plan, rng: Rng, params: MoveParams) -> Non
     tally, failed = plan.tally[0], 0
     while tally.pooled > failed:
         request = take_from_pool(plan, failed + below(rng, tally.pooled - failed))
-        place = cheapest_insertion(problem, plan, rng, request, np.inf, params)
-        if place.route != NOWHERE:  # It was found on a sketch, and may not hold.
-            place = cheapest_in_route(problem, plan, rng, request, place.route)
+        place = cheapest_insertion(problem, plan, rng, request)
         if place.route == NOWHERE:
             place = cheapest_in_route(problem, plan, rng, request, open_route(problem, plan))
         if place.route == NOWHERE:

@@ -7,7 +7,7 @@ import pytest
 
 from adaptive_ges import check
 from adaptive_ges.model.generator import generate
-from adaptive_ges.solver.data.edits import insert, remove
+from adaptive_ges.solver.data.edits import Insertion, insert, remove
 from adaptive_ges.solver.data.journal import commit, roll_back
 from adaptive_ges.solver.data.plan import NOWHERE, new_plan, take_from_pool
 from adaptive_ges.solver.data.problem import new_problem
@@ -17,8 +17,13 @@ from adaptive_ges.solver.data.tour import load, new_tour, store, to_routes, to_t
 from adaptive_ges.solver.ejection.ejector import insert_by_ejection, new_ejector
 from adaptive_ges.solver.ejection.perturbation import perturb
 from adaptive_ges.solver.ejection.squeeze import least_violating, squeeze
-from adaptive_ges.solver.insertion.feasible import AT_RANDOM, cheapest_insertion, scan_route
-from adaptive_ges.solver.params import GREEDY, GesParams
+from adaptive_ges.solver.insertion.feasible import (
+    AT_RANDOM,
+    cheapest_insertion,
+    or_elsewhere,
+    scan_route,
+)
+from adaptive_ges.solver.params import GesParams, MoveParams
 from adaptive_ges.solver.ruin_recreate.recreate import construct
 from adaptive_ges.solver.ruin_recreate.regret import EVERY_ROUTE, NOISE, most_regretted
 from tests.support.cases import random_instance, route_cost
@@ -35,7 +40,7 @@ class Case:
         self.plan = new_plan(self.problem)
         self.parts = self.problem, self.plan, self.rng
         load(self.problem, self.plan, new_tour(self.problem))
-        construct(*self.parts, GREEDY)
+        construct(*self.parts)
         load(self.problem, self.plan, to_tour(self.instance, self.routes[:-1]))
         self.request = int(take_from_pool(self.plan, 0))
 
@@ -48,6 +53,10 @@ class Case:
     @property
     def served(self):
         return sorted(stop for route in self.routes for stop in route)
+
+    def proposal(self, bound):
+        greedy = MoveParams(blink=0.0, recheck=1.0, recheck_unplaced=1.0)
+        return or_elsewhere(*self.parts, self.request, Insertion(bound, NOWHERE, 0, 0), greedy)
 
     def is_feasible(self):
         return all(route_cost(self.instance, route) is not None for route in self.routes)
@@ -91,11 +100,10 @@ def test_the_cheapest_insertion_is_the_cheapest_also_from_the_memo():
             for route in case.routes
             for cost in case.feasible_placements(route).values()
         )
+        assert cheapest_insertion(*case.parts, case.request).cost == pytest.approx(least)
         for _ in range(2):
-            assert (
-                cheapest_insertion(*case.parts, case.request, least - 1e-3, GREEDY).route == NOWHERE
-            )
-            place = cheapest_insertion(*case.parts, case.request, np.inf, GREEDY)
+            assert case.proposal(least - 1e-3).route == NOWHERE
+            place = case.proposal(np.inf)
             assert place.cost == pytest.approx(least, abs=1e-4)  # It is rounded to 32 bits.
         before = check(case.instance, case.routes).cost.distance
         insert(case.problem, case.plan, case.request, place)

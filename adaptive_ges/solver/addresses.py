@@ -1,0 +1,61 @@
+"""Named tuples that kernels pass to one another by address.
+
+Numba would spell out each field of each of their arrays at every call: some two hundred arguments,
+which make up most of the code to compile.
+"""
+
+import hashlib
+from typing import Any, TypeVar
+
+from numba import extending, typeof
+from numba.core import cgutils, types
+from numba.core.imputils import lower_getattr_generic
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+
+Class = TypeVar("Class", bound=type)
+
+
+class Address(types.Type):
+    def __init__(self, target: Any) -> None:
+        self.target, self.instance_class = target, target.instance_class
+        # The name goes into every call, and the tuple's own is thousands of letters long.
+        digest = hashlib.sha256(target.name.encode()).hexdigest()[:16]
+        super().__init__(f"{self.instance_class.__name__}_{digest}")
+
+
+def by_address(named_tuple: Class) -> Class:
+    """Kernels can read the fields of such a tuple and pass it on, but not make or return one."""
+
+    @extending.typeof_impl.register(named_tuple)
+    def address_type(value: Any, _: Any) -> Address:
+        return Address(types.containers.NamedTuple([typeof(field) for field in value], named_tuple))
+
+    return named_tuple
+
+
+@extending.register_model(Address)
+class _Model(extending.models.PrimitiveModel):
+    def __init__(self, manager: Any, address: Address) -> None:
+        super().__init__(manager, address, manager[address.target].get_value_type().as_pointer())
+
+
+@extending.unbox(Address)
+def _unbox(address: Address, value: Any, unboxer: Any) -> Any:
+    native = unboxer.unbox(address.target, value)
+    slot = cgutils.alloca_once_value(unboxer.builder, native.value)
+    return extending.NativeValue(slot, native.is_error, native.cleanup)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = Address
+
+    def generic_resolve(self, address: Address, name: str) -> Any:
+        return dict(zip(address.target.fields, address.target, strict=True)).get(name)
+
+
+@lower_getattr_generic(Address)
+def _read_field(context: Any, builder: Any, address: Address, pointer: Any, name: str) -> Any:
+    return builder.load(
+        cgutils.gep_inbounds(builder, pointer, 0, address.target.fields.index(name))
+    )
