@@ -61,6 +61,12 @@ TUNABLES = {
     "fleet_regret": Tunable(
         "fleet.move.regret", 0, 1, "While the fleet shrinks: the chance to recreate by regret."
     ),
+    "fleet_retried": Tunable(
+        "fleet.move.retried",
+        1,
+        100,
+        "While the fleet shrinks: the unserved requests that each recreate tries to place.",
+    ),
     "mean_removed": Tunable(
         "distance.move.mean_removed",
         1,
@@ -93,6 +99,9 @@ TUNABLES = {
         1e-5,
         1,
         "How fast the price of an unserved request rises as a cooling starts.",
+    ),
+    "retried": Tunable(
+        "distance.move.retried", 1, 100, "The unserved requests that each recreate tries to place."
     ),
     "regret": Tunable("distance.move.regret", 0, 1, "The chance to recreate by regret."),
     "tail_exchange": Tunable(
