@@ -107,6 +107,12 @@ TUNABLES = {
     "tail_exchange": Tunable(
         "distance.move.tail_exchange", 0, 1, "The chance that two ruined routes swap their tails."
     ),
+    "time_weight": Tunable(
+        "time_weight",
+        0,
+        10,
+        "How much a ruin prefers stops that are visited at the same time. At 0 only travel counts.",
+    ),
 }
 
 

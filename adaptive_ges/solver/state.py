@@ -29,6 +29,7 @@ from adaptive_ges.solver.general.start import construct_by_weight
 from adaptive_ges.solver.insertion.bound import fleet_bound
 from adaptive_ges.solver.options import MAX_ITERATIONS, SearchOptions
 from adaptive_ges.solver.params import GesParams, MoveParams, Params
+from adaptive_ges.solver.ruin_recreate.adjacency import update_adjacency
 from adaptive_ges.solver.ruin_recreate.annealing import Acceptance, anneal
 from adaptive_ges.solver.ruin_recreate.recreate import construct
 
@@ -148,6 +149,7 @@ class State:
         self, plan: Plan, penalty: Floats, move: MoveParams, acceptance: Acceptance, best: Incumbent
     ) -> Effort:
         """A slice of ruin and recreate, which offers complete plans to `best`."""
+        update_adjacency(self.problem, plan, self.params.time_weight)
         quota = next_quota(self.problem, plan, self.budget.iterations_left)
         effort = Effort(
             *anneal(self.problem, plan, self.rng, penalty, best, move, acceptance, quota)

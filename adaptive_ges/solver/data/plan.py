@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from adaptive_ges.model.instance import DEPOT, Floats, Ints
 from adaptive_ges.model.limits import MAX_BREAKS
 from adaptive_ges.solver.addresses import by_address
-from adaptive_ges.solver.data.problem import Problem, travel
+from adaptive_ges.solver.data.problem import Problem, StopIndex, travel
 from adaptive_ges.solver.kernel import Records, kernel, records
 from adaptive_ges.solver.lanes import WIDTH, Array, new_array
 
@@ -55,6 +55,7 @@ TALLY = {
     "journal_pooled": int,
     "staged": int,
     "sketch_top": int,  # The first row that no sketch owns.
+    "next_sorting": int,  # The work at which `adjacent` is out of date.
 }
 
 
@@ -75,6 +76,9 @@ class Plan(NamedTuple):
     nearby: Ints
     last_listed: Ints
     """By route: the latest listing of nearby routes that holds it."""
+    adjacent: NDArray[StopIndex]
+    """For each stop: itself, then the stops nearest to it in space and in `times`."""
+    times: Records
     scratch: Floats
     sketches: Array
     sheets: Records
@@ -101,6 +105,8 @@ def new_plan(problem: Problem) -> Plan:
         memo_signatures=np.zeros(stops * MEMO_STRIDE, np.uint32),
         nearby=np.zeros(2 * routes + 1, int),
         last_listed=np.zeros(routes + 1, int),
+        adjacent=problem.neighbours.copy(),
+        times=records(stops, earliest=float, latest=float),
         scratch=np.zeros(stops + routes + 2 * MAX_BREAKS + 4),
         sketches=new_array(SKETCH_COLUMNS * SKETCH_ROWS),
         quotes=records(stops * QUOTED_ROUTES, **QUOTE).reshape(stops, -1),

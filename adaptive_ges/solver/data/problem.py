@@ -12,9 +12,6 @@ from adaptive_ges.solver.data.outline import Outline, new_outline, no_outline
 from adaptive_ges.solver.kernel import Records, kernel, records
 
 NEIGHBOURS = 100
-TIME_WEIGHT = 0.5
-"""What the time between two stops' windows adds to their remoteness. A ruin makes room for a stop
-only if it is near in both space and time."""
 BLIND_SHARE, BLIND_STOPS = 0.4, 12
 """The share of blind recreates up to so many stops. With more it falls: few succeed."""
 
@@ -48,7 +45,7 @@ class Problem(NamedTuple):
     """Empty where travel is Euclidean: a square root is quicker than a cache miss."""
     requests: Ints
     neighbours: NDArray[StopIndex]
-    """For each stop: itself, then the stops nearest to it in space and time."""
+    """For each stop: itself, then the stops nearest to it."""
     capacity: float
     blind_share: float
     """Of recreates that place requests untested. Above 0 only if a detour can be a shortcut."""
@@ -133,7 +130,7 @@ def _assemble(stops: Records, matrix: Floats, requests: Ints, capacity: float) -
     neighbours = np.zeros((len(stops), min(NEIGHBOURS, len(stops) - 1)), StopIndex)
     blind_share = blind_share_at(len(stops)) if _has_shortcuts(matrix) else 0.0
     problem = Problem(stops, matrix, requests, neighbours, capacity, blind_share, no_outline())
-    find_neighbours(problem, TIME_WEIGHT, np.zeros(neighbours.shape[1]))
+    find_neighbours(problem, np.zeros(neighbours.shape[1]))
     outline = new_outline(stops, matrix, capacity, _short_leg(problem))
     return problem._replace(outline=outline)
 
@@ -147,23 +144,26 @@ def _short_leg(problem: Problem) -> float:
 
 
 @kernel
-def find_neighbours(problem: Problem, time_weight: float, remoteness: Floats) -> None:
-    """Fill each row of `neighbours` by insertion sort. `remoteness` is room for one row."""
+def find_neighbours(problem: Problem, remoteness: Floats) -> None:
+    """Fill each row of `neighbours`. `remoteness` is room for one row."""
     for stop in range(1, len(problem.stops)):
         row = problem.neighbours[stop]
         for rank in range(len(row)):
             remoteness[rank] = np.inf
         for other in range(1, len(problem.stops)):
-            a, b = problem.stops[stop], problem.stops[other]
-            gap = max(0.0, a.earliest - b.latest, b.earliest - a.latest)
-            remote = -1.0 if other == stop else travel(problem, stop, other) + time_weight * gap
-            rank = len(row) - 1
-            if remote >= remoteness[rank]:
-                continue
-            while rank > 0 and remoteness[rank - 1] > remote:
-                row[rank], remoteness[rank] = row[rank - 1], remoteness[rank - 1]
-                rank -= 1
-            row[rank], remoteness[rank] = other, remote
+            remote = -1.0 if other == stop else travel(problem, stop, other)
+            rank_neighbour(row, remoteness, other, remote)
+
+
+@kernel
+def rank_neighbour(row: NDArray[StopIndex], remoteness: Floats, stop: int, remote: float) -> None:
+    """A step of insertion sort, which drops the most remote."""
+    rank = len(row) - 1
+    if remote < remoteness[rank]:
+        while rank > 0 and remoteness[rank - 1] > remote:
+            row[rank], remoteness[rank] = row[rank - 1], remoteness[rank - 1]
+            rank -= 1
+        row[rank], remoteness[rank] = stop, remote
 
 
 @kernel

@@ -160,7 +160,7 @@ def new_general_problem(day: Day) -> GeneralProblem:
         fleet_first=day.terms.objective == Objective.FLEET,
         reassignment=float(day.terms.reassignment_cost),
     )
-    find_neighbours(problem, 0.0, np.zeros(problem.neighbours.shape[1]))  # type: ignore[arg-type]
+    find_neighbours(problem, np.zeros(problem.neighbours.shape[1]))  # type: ignore[arg-type]
     return problem
 
 

@@ -16,7 +16,7 @@ def remove_strings(problem: Problem, plan: Plan, rng: Rng, params: MoveParams, s
     strings = 1 + int(uniform(rng) * (4 * params.mean_removed / (1 + longest) - 1))
     # With fewer routes than strings, cut longer ones to remove as much.
     longest *= max(1.0, strings / routes)
-    for stop in problem.neighbours[seed]:
+    for stop in plan.adjacent[seed]:
         index = plan.route_of[stop]
         if index == UNSERVED or plan.routes[index].journalled:
             continue
