@@ -14,7 +14,7 @@ ONE_WAY_SHARE = 0.2
 def preset_for(instance: Instance) -> str:
     if not instance.plain:
         limited = [order.max_ride_time < np.inf for order in instance.day.orders]
-        return "rides" if 2 * sum(limited) > len(limited) else "general"
+        return "rides" if 2 * sum(limited) > len(limited) else "days"
     if _has_roads(instance):
         return "roads"
     prediction = classify(instance)
