@@ -42,7 +42,8 @@ def compilation_steps(plain: bool) -> Iterator[str]:
                 fcntl.flock(lock, fcntl.LOCK_EX)  # Of processes that start together, one compiles.
         instance = generate("r1", 40, seed=1).instance
         instance = instance if plain else Instance.from_day(instance.day)
-        state = new_state(instance, SearchOptions(), Variant.parse("SRM"), DEFAULTS)
+        params = DEFAULTS._replace(time_weight=1.0)  # At 0, a kernel would go uncalled.
+        state = new_state(instance, SearchOptions(), Variant.parse("SRM"), params)
         yield "insertion"
         state.start_from(new_tour(state.problem))
         attempt = Attempt(state, DEFAULTS.ges)

@@ -168,7 +168,7 @@ class Params(NamedTuple):
     mixed_fleet: MixedFleetParams = MixedFleetParams()
     groups: GroupParams = GroupParams()
     rounds: RoundParams = RoundParams()
-    time_weight: float = 0.5
+    time_weight: float = 0.0
     """What the time between two visits adds to the travel, in choosing the strings of a ruin."""
 
 

@@ -26,10 +26,10 @@ def test_every_name_sets_every_tunable_and_the_manual_shows_it():
         assert preset(name).keys() == TUNABLES.keys()
     for key in TUNABLES:
         row = next(line for line in manual.splitlines() if line.startswith(f"| `{key}`"))
-        values = [float(cell) for cell in row.split("|")[-6:-1]]
+        values = [float(cell) for cell in row.split("|")[-7:-1]]
         assert values == [
             preset(name)[key]
-            for name in ("general", "short-routes", "long-routes", "roads", "rides")
+            for name in ("general", "short-routes", "long-routes", "roads", "days", "rides")
         ]
 
 
@@ -66,13 +66,14 @@ def test_both_ends_of_a_range_work_and_differ(key):
 
 
 def test_auto_goes_by_the_kind_of_instance(reference):
-    files = "li_lim/lr1_4_1", "li_lim/lrc2_4_1", "road/bar-n200-1", "darp/a2-16"
+    files = "li_lim/lr1_4_1", "li_lim/lrc2_4_1", "road/bar-n200-1", "darp/a2-16", "solomon/r101"
     instances = [*(read_instance(reference / f"{name}.txt") for name in files), parse(LINE)]
     assert list(map(Choice().name_for, instances)) == [
         "short-routes",
         "long-routes",
         "roads",
         "rides",
+        "days",
         "general",
     ]
 

@@ -24,9 +24,10 @@ from adaptive_ges.solver.insertion.feasible import (
     scan_route,
 )
 from adaptive_ges.solver.params import GesParams, MoveParams
+from adaptive_ges.solver.ruin_recreate.adjacency import update_adjacency
 from adaptive_ges.solver.ruin_recreate.recreate import construct
 from adaptive_ges.solver.ruin_recreate.regret import EVERY_ROUTE, NOISE, most_regretted
-from tests.support.cases import random_instance, route_cost
+from tests.support.cases import parse, random_instance, route_cost
 
 SEEDS = range(60)
 
@@ -137,6 +138,24 @@ def test_regret_picks_the_request_with_most_to_lose():
         assert regrets[requests[0]] * (1 + NOISE) >= max(regrets.values()) - 1e-4
         decided += min(regrets.values()) * (1 + NOISE) < max(regrets.values())
     assert decided > 10
+
+
+def test_a_ruin_prefers_stops_that_are_visited_at_the_same_time():
+    # Stops 1 and 3 share a place, but stop 1 comes after stop 2, which opens late. Stop 5 is
+    # further off, and as late.
+    instance = parse(
+        "3 9 1\n0 0 0 0 0 999 0 0 0\n"
+        "1 10 0 -1 0 999 0 2 0\n2 50 0 1 500 510 0 0 1\n"
+        "3 10 0 1 0 20 0 0 4\n4 90 0 -1 0 100 0 3 0\n"
+        "5 15 0 1 540 560 0 0 6\n6 90 0 -1 0 999 0 5 0"
+    )
+    problem = new_problem(instance)
+    plan = new_plan(problem)
+    load(problem, plan, to_tour(instance, [[2, 1], [3, 4], [5, 6]]))
+    update_adjacency(problem, plan, 0.0)
+    assert plan.adjacent[1, :2].tolist() == [1, 3]
+    update_adjacency(problem, plan, 0.5)
+    assert plan.adjacent[1].tolist() == [1, 5, 2, 6, 3, 4]
 
 
 def test_different_routes_have_different_signatures():
