@@ -43,7 +43,5 @@ def _note_times(problem: Problem, plan: Plan) -> None:
     for route in plan.routes[: plan.tally[0].fleet]:
         for visit in plan.visits[route.start + 1 : route.start + 1 + route.size]:
             times = plan.times[visit.stop]
-            times.earliest, times.latest = (
-                min(visit.departure, visit.latest_start),
-                visit.latest_start,
-            )
+            times.earliest = min(visit.departure, visit.latest_start)
+            times.latest = visit.latest_start
