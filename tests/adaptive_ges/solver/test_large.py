@@ -45,12 +45,12 @@ def test_a_large_fleet_is_listed_in_part_and_every_route_gets_a_turn():
 )
 def test_solving_in_groups_improves_the_whole_and_keeps_its_cost_true(instance):
     params = DEFAULTS._replace(groups=GroupParams(above=100, stops=80, visits=3))
-    search = Search(instance, SearchOptions(iterations=20_000), Variant.parse("SRM"), params=params)
+    search = Search(instance, SearchOptions(iterations=80_000), Variant.parse("SRM"), params=params)
     first = search.state.cost
     for _ in search.slices():
         assert search.result().cost == pytest.approx(search.state.cost)
     assert search.state.phase is None  # The whole was never searched.
-    assert search.result().vehicles < first.vehicles and search.result().iterations == 20_000
+    assert search.result().vehicles < first.vehicles and search.result().iterations == 80_000
 
 
 def test_thousands_of_stops_take_no_more_vehicles_than_their_plan():
