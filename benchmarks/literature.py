@@ -1,6 +1,6 @@
-"""A sweep of Li & Lim by size and class, beside the best known and a published solver.
+"""A race on Li & Lim by size and class, beside the best known and a published solver.
 
-python -m benchmarks.literature results.db DATA/li_lim_matheuristic.csv
+python -m benchmarks.literature DATA LOG.jsonl
 """
 
 import csv
@@ -8,43 +8,50 @@ import json
 import re
 from pathlib import Path
 from statistics import mean
-from typing import Any
 
 import typer
 
-from benchmarks.commands import timed
+from benchmarks.race import Row
 from orchestrator.display.tables import Format, show
 from orchestrator.results.summary import grouped
 
-Row = dict[str, Any]
+
+def _by_instance(table: Path) -> dict[str, Row]:
+    return {row["instance"]: row for row in csv.DictReader(table.read_text().splitlines())}
 
 
-def _totals(rows: list[Row]) -> Row:
-    gaps = [row["distance_gap"] for row in rows if row["distance_gap"] is not None]
+def _totals(runs: list[Row]) -> Row:
+    def total(source: str, column: str) -> float:
+        return sum(float(run[source][column]) for run in runs)
+
+    gaps = [run["gap"] for run in runs if run["gap"] is not None]
     return {
-        "instances": len(rows),
-        "best known": sum(row["best_known_vehicles"] for row in rows),
-        "published": sum(float(row["published"]["mean_vehicles"]) for row in rows),
-        "ours": sum(row["vehicles"] for row in rows),
-        "best known distance": round(sum(row["best_known_distance"] for row in rows)),
-        "published distance": round(sum(float(row["published"]["mean_distance"]) for row in rows)),
-        "our distance": round(sum(row["distance"] for row in rows)),
+        "instances": len(runs),
+        "best known": round(total("record", "vehicles")),
+        "published": total("published", "mean_vehicles"),
+        "ours": sum(run["vehicles"] for run in runs),
+        "best known distance": round(total("record", "distance")),
+        "published distance": round(total("published", "mean_distance")),
+        "our distance": round(sum(run["distance"] for run in runs)),
         "at best fleet": len(gaps),
         "gap %": mean(gaps) if gaps else None,
     }
 
 
-def main(db: str, published: Path) -> None:
-    """PUBLISHED is a CSV of instance, mean_vehicles and mean_distance."""
-    with published.open() as file:
-        theirs = {row["instance"]: row for row in csv.DictReader(file)}
-    rows = json.loads(timed("results", "--db", db, "--format", "json").output)
-    for row in rows:
-        row["published"] = theirs[row["instance"]]
+def main(data: Path, log: Path) -> None:
+    """LOG is of a race with one solver and one seed."""
+    records = _by_instance(data / "li_lim_best.csv")
+    published = _by_instance(data / "li_lim_matheuristic.csv")
+    runs = [json.loads(line) for line in log.read_text().splitlines()]
+    for run in runs:
+        name = run["instance"]
+        if not run["feasible"]:
+            raise SystemExit(f"The solution of {name} is infeasible.")
+        run |= {"record": records[name], "published": published[name]}
         # The literature goes by the class in the file's name, not the predicted one.
-        row["class"] = re.split(r"(?<=\d)", row["instance"])[0]
+        run |= {"size": int(records[name]["size"]), "class": re.split(r"(?<=\d)", name)[0]}
     for column in ("size", "class"):
-        groups = grouped(rows, column).items()
+        groups = grouped(runs, column).items()
         show([{column: key, **_totals(group)} for key, group in groups], Format.MARKDOWN)
         print()
 

@@ -25,6 +25,7 @@ SETS = {
         *_names("lr1_6_10 lr2_6_10 lrc1_6_10 lrc2_6_10 bar-n800-1 ber-n200-1 ber-n1000-1"),
         *_names("nyc-n200-1 nyc-n600-1 nyc-n800-1 nyc-n1000-1 poa-n1000-1"),
     ],
+    "li-lim": ["l[cr]*"],
     "smallest": [f"l{label}[01][0-9]" for label in CLASSES],
     "calibration": [f"l{c}_{tail}" for c in CLASSES for tail in ("4_3", "4_8", "6_1", "6_7")],
     "road-100": ["*-n100-*"],
