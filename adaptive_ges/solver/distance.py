@@ -19,6 +19,8 @@ LARGE_POOL = 5
 """A larger pool shares so many steps in price."""
 LAST_STEP = 0.45
 """As a share of the first."""
+ROOM_TO_RISE = 1.2
+"""Prices that are within this factor of their highest count as there."""
 SMALL_INSTANCE = 50
 """In requests. Above it a cooling's length grows with their cube, not their square."""
 
@@ -113,7 +115,7 @@ class Cooling:
         ceiling = params.highest_price / np.median(self.prices[requests])
         self.prices *= min(math.exp(params.adaptation_rate * excess), ceiling)
         self.prices.clip(1 / UNAFFORDABLE, UNAFFORDABLE, out=self.prices)
-        return bool(ceiling > 1.2)
+        return bool(ceiling > ROOM_TO_RISE)
 
 
 def cool(

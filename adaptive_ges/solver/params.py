@@ -173,8 +173,15 @@ class Params(NamedTuple):
 
 
 DEFAULTS = Params()
-HEAT = {"temperature", "start_temperature", "price_step", "least_share", "focus"}
-RUIN_SIZE = {"mean_removed", "longest_string"}
+HEAT = {
+    "temperature",
+    "start_temperature",
+    "price_step",
+    "least_share",
+    "focus",
+    "mean_removed",
+    "longest_string",
+}
 
 
 def heated(params: Any, share: float, defaults: Any = DEFAULTS) -> Any:
@@ -188,7 +195,7 @@ def heated(params: Any, share: float, defaults: Any = DEFAULTS) -> Any:
             value = heated(value, share, default)
         elif field == "regret":
             value *= 1 - share
-        elif field in HEAT | RUIN_SIZE and 0 < value < default:
+        elif field in HEAT and 0 < value < default:
             value *= (default / value) ** share
         values.append(value)
     return type(params)(*values)
