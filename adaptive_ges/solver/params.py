@@ -141,7 +141,7 @@ class GroupParams(NamedTuple):
 
 
 class RoundParams(NamedTuple):
-    apart: float = 0.75
+    apart: float = 0.5
     """The share of the rounds in which runs keep to their own solutions, and share only a fleet."""
     share: float = 0.06
     """Of a run's time: the most that all recombinations together may take."""

@@ -1,5 +1,6 @@
 """Cooperation: what each of an instance's runs goes on from in the next round."""
 
+import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
@@ -16,6 +17,7 @@ from adaptive_ges.solver.recombination.route_pool import distinct
 PARAMS = DEFAULTS.rounds
 
 Job = tuple[Solution, Bookmark | None]
+"""Without a bookmark, a run first tries for a vehicle fewer."""
 
 
 def round_limits(number: int, rounds: int) -> tuple[float, float]:
@@ -60,6 +62,8 @@ def next_starts(
             run_id: (start, Bookmark(True, min(cooled, reheat)) if marks else None)
             for run_id, start, reheat in zip(ranked, cycle(starts), cycle(PARAMS.reheats))
         }
+        if finished + 1 < rounds:  # A round is then left in which to cool a smaller fleet.
+            jobs |= {run_id: (jobs[run_id][0], None) for run_id in ranked[len(ranked) // 2 :]}
 
     share = (time.monotonic() - begun) / len(waiting)
     return {run_id: _continue(run, *jobs[run_id], share) for run_id, run in waiting.items()}
@@ -71,7 +75,7 @@ def _is_level(a: Solution, b: Solution) -> bool:
 
 
 def _rounds_apart(rounds: int) -> int:
-    return max(1, int(PARAMS.apart * rounds))
+    return math.ceil(PARAMS.apart * rounds)
 
 
 def _share_fleet(waiting: Mapping[int, Checkpoint], elite: Sequence[Checkpoint]) -> dict[int, Job]:

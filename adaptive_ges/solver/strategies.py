@@ -53,8 +53,8 @@ def _visit(state: State, *, shrinking: bool) -> Slices:
 def _solve_whole(state: State, bookmark: Bookmark | None) -> Slices:
     """A large instance ends within the two passes. A small one converges long before."""
     begun, cooled = state.used, None
-    # Rounds have horizons of their own.
-    for start, end in PASSES if state.horizon == 1 else [(0.0, state.horizon)]:
+    round_pass = 0.0 if bookmark else begun, state.horizon
+    for start, end in PASSES if state.horizon == 1 else [round_pass]:
         if state.used >= end:
             continue
         if not (bookmark and bookmark.cooling):

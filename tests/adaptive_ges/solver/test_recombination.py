@@ -126,10 +126,31 @@ def test_early_rounds_share_only_a_smaller_fleet(good, flawed, finished):
         1: stopped(flawed[1].routes, cooling),
         2: stopped(rough(1, iterations=1).routes, cooling),
     }
-    starts = next_starts(INSTANCE, OPTIONS, 4, finished, waiting)
+    starts = next_starts(INSTANCE, OPTIONS, 6, finished, waiting)
     assert [start.bookmark for start in starts.values()] == [trying, cooling, None]
     assert [starts[run].routes for run in (0, 1)] == [solution.routes for solution in flawed]
     assert starts[2].vehicles == good.vehicles < waiting[2].vehicles
+
+
+@pytest.mark.parametrize(
+    ("finished", "cooling"), [(2, [True, True, False, False]), (3, [True] * 4)]
+)
+def test_half_of_the_runs_try_for_a_smaller_fleet_but_not_in_the_last_round(
+    good, finished, cooling
+):
+    waiting = {n: stopped(good.routes, COOLED, 1000.0) for n in range(4)}
+    starts = next_starts(INSTANCE, OPTIONS, 4, finished, waiting)
+    assert [start.bookmark is not None for start in starts.values()] == cooling
+
+
+def test_a_late_round_has_time_to_save_a_vehicle(good):
+    larger = replace(stopped(rough(1, iterations=1).routes, None), iterations=75_000)
+    assert larger.vehicles > good.vehicles
+    search = Search(INSTANCE, SearchOptions(iterations=100_000), SRM, resume=larger)
+    next(search.slices(*round_limits(7, 8)))
+    assert not search.checkpoint().bookmark.cooling
+    list(search.slices(*round_limits(7, 8)))
+    assert search.result().vehicles == good.vehicles
 
 
 @pytest.mark.parametrize("rounds", [2, 3, 4, 8])
