@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install install-dev demo test lint osrm
+.PHONY: install install-dev demo test test-bounds lint osrm
 
 install: $(VENV)/installed
 
@@ -14,6 +14,10 @@ demo: install
 # One process more than CI has cores, since the cluster's tests spend much of their time waiting.
 test: install-dev
 	$(BIN)/pytest --numprocesses 3 --dist worksteal $(TESTS)
+
+# Kernels do not check their indices, so the solver's tests run again with kernels that do.
+test-bounds: install-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist worksteal tests/adaptive_ges/solver
 
 lint: install-dev
 	$(BIN)/ruff check .

@@ -12,11 +12,6 @@ for name in ("GES_DATABASE_URL", "GES_BROKER_URL"):
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
-def pytest_collection_modifyitems(items):
-    # The longest test goes first, so that the run does not end with one core idle.
-    items.sort(key=lambda item: item.name != "test_the_solver_stays_inside_its_arrays")
-
-
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     report = yield

@@ -14,26 +14,6 @@ from adaptive_ges.solver.kernel import kernel
 from tests.support.commands import ROOT
 
 
-def test_the_solver_stays_inside_its_arrays():
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-q",
-        "-p",
-        "no:cacheprovider",
-        "tests/adaptive_ges/solver",
-    ]
-    checked = subprocess.run(
-        command,
-        cwd=ROOT,
-        env=os.environ | {"NUMBA_BOUNDSCHECK": "1"},
-        capture_output=True,
-        text=True,
-    )
-    assert checked.returncode == 0, checked.stdout[-3000:]
-
-
 def test_reference_counting_is_really_off():
     def allocate(size):
         return np.zeros(size).sum()
