@@ -6,7 +6,14 @@ from adaptive_ges.classifier.knn import classify
 from adaptive_ges.features.geometry import sample
 from adaptive_ges.model.instance import Instance
 
-LONG_ROUTES = ("r2", "rc2", "c2")
+BY_CLASS = {
+    "c1": "short-routes",
+    "r1": "short-routes",
+    "rc1": "short-routes",
+    "c2": "long-clustered",
+    "r2": "long-routes",
+    "rc2": "long-routes",
+}
 ONE_WAY_SHARE = 0.2
 """Of pairs of stops whose travel differs by direction, from which on a matrix is one of roads."""
 
@@ -18,9 +25,7 @@ def preset_for(instance: Instance) -> str:
     if _has_roads(instance):
         return "roads"
     prediction = classify(instance)
-    if prediction.unfamiliar:
-        return "general"
-    return "long-routes" if prediction.label in LONG_ROUTES else "short-routes"
+    return "general" if prediction.unfamiliar else BY_CLASS[prediction.label]
 
 
 def _has_roads(instance: Instance) -> bool:

@@ -24,13 +24,12 @@ def test_every_name_sets_every_tunable_and_the_manual_shows_it():
     for name in names()[1:]:
         assert tomllib.loads(orchestrate("settings", name).out) == preset(name)
         assert preset(name).keys() == TUNABLES.keys()
-    for key in TUNABLES:
-        row = next(line for line in manual.splitlines() if line.startswith(f"| `{key}`"))
-        values = [float(cell) for cell in row.split("|")[-7:-1]]
-        assert values == [
-            preset(name)[key]
-            for name in ("general", "short-routes", "long-routes", "roads", "days", "rides")
-        ]
+    table = [line.split("|")[1:-1] for line in manual.splitlines() if line.count("|") > 5]
+    header, _, *rows = ([cell.strip(" `") for cell in line] for line in table)
+    shown = {
+        name: {row[0]: float(row[at]) for row in rows} for at, name in enumerate(header[3:], 3)
+    }
+    assert shown == {name: preset(name) for name in names()[1:]}
 
 
 @pytest.mark.parametrize(
@@ -65,17 +64,23 @@ def test_both_ends_of_a_range_work_and_differ(key):
     assert seen[0] != seen[1]
 
 
-def test_auto_goes_by_the_kind_of_instance(reference):
-    files = "li_lim/lr1_4_1", "li_lim/lrc2_4_1", "road/bar-n200-1", "darp/a2-16", "solomon/r101"
-    instances = [*(read_instance(reference / f"{name}.txt") for name in files), parse(LINE)]
-    assert list(map(Choice().name_for, instances)) == [
-        "short-routes",
-        "long-routes",
-        "roads",
-        "rides",
-        "days",
-        "general",
-    ]
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [
+        ("li_lim/lr1_4_1", "short-routes"),
+        ("li_lim/lrc2_4_1", "long-routes"),
+        ("li_lim/lc2_4_1", "long-clustered"),
+        ("road/bar-n200-1", "roads"),
+        ("darp/a2-16", "rides"),
+        ("solomon/r101", "days"),
+    ],
+)
+def test_auto_goes_by_the_kind_of_instance(reference, file, name):
+    assert Choice().name_for(read_instance(reference / f"{file}.txt")) == name
+
+
+def test_auto_gives_an_unfamiliar_instance_the_general_settings():
+    assert Choice().name_for(parse(LINE)) == "general"
 
 
 def test_a_run_stores_its_settings_and_can_be_repeated(tmp_path):
