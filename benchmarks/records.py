@@ -35,12 +35,14 @@ def main(data: Path, logs: list[Path]) -> None:
     names = sorted({run["instance"] for run in runs} & best.keys())
     for name in names:
         instance, file = read_instance(*panels.find(data, name)), RECORDS / f"{name}.sol"
+        kept = [list(map(list, read_solution(file)))] if file.exists() else []
         found = [run["routes"] for run in runs if run["instance"] == name and run["feasible"]]
-        found += [list(map(list, read_solution(file)))] if file.exists() else []
-        cost, routes = min((check(instance, routes).cost, routes) for routes in found)
+        routes = min(kept + found, key=lambda routes: check(instance, routes).cost)
+        cost = check(instance, routes).cost
         matched += cost == best[name]
         if cost < best[name]:
-            write_solution(file, routes, authors="adaptive-ges")
+            if routes not in kept:  # A record that stands keeps its date.
+                write_solution(file, routes, authors="adaptive-ges")
             theirs = {f"published {key}": value for key, value in best[name]._asdict().items()}
             beaten.append({"instance": name, **cost._asdict(), **theirs})
     show(beaten, Format.MARKDOWN)
