@@ -9,14 +9,13 @@ def _names(text: str) -> list[str]:
     return text.split()
 
 
-LARGE = (
-    "lc1_6_8 lc2_6_3 lr1_6_6 lr2_6_2 lrc1_6_3 lrc2_6_9 "
-    "lc1_10_4 lc2_10_7 lr1_10_9 lr2_10_5 lrc1_10_6 lrc2_10_10"
-)
 SETS = {
     # Each class at 200, 600 and 1,000 stops. The search was tuned on these.
-    "panel": _names("lc1_2_3 lc2_2_4 lr1_2_4 lr2_2_8 lrc1_2_7 lrc2_2_2 " + LARGE),
-    "panel-large": _names(LARGE),
+    "panel": _names(
+        "lc1_2_3 lc2_2_4 lr1_2_4 lr2_2_8 lrc1_2_7 lrc2_2_2 "
+        "lc1_6_8 lc2_6_3 lr1_6_6 lr2_6_2 lrc1_6_3 lrc2_6_9 "
+        "lc1_10_4 lc2_10_7 lr1_10_9 lr2_10_5 lrc1_10_6 lrc2_10_10"
+    ),
     # Each class at the two sizes that the panel lacks. Never tune on these.
     "held-out": [f"l{label}_{tail}" for tail in ("4_5", "8_2") for label in CLASSES],
     # With those, the instances on which `auto` is judged. Never tune on these either.
