@@ -1,7 +1,6 @@
 """Finding settings: CMA-ES proposes candidates, and they race on the same instances and seeds.
 
-Only ranks within one instance and seed count, so no instance's scale outweighs another's. The
-answer is the mean of the last distribution, which averages the luck of single runs away.
+Only ranks within one instance and seed count, so no instance's scale outweighs another's.
 """
 
 import math
@@ -15,6 +14,7 @@ from scipy import stats
 
 from adaptive_ges.model.objective import Score
 from adaptive_ges.settings.tunables import TUNABLES, Values
+from orchestrator.experiments.response_surface import lowest_point
 from orchestrator.results.significance import SIGNIFICANCE, lead, wilcoxon_p
 
 POPULATION = 8
@@ -92,14 +92,19 @@ def _evolve(
         chosen = zip(keys, np.exp(point.clip(*bounds.T)), strict=True)
         return start | {key: float(f"{value:.3g}") for key, value in chosen}
 
-    mean = np.log([start[key] or LEAST_VALUE for key in keys]).clip(*bounds.T)
-    optimiser = CMA(mean, FIRST_SPREAD, seed=seed, population_size=POPULATION)
+    origin = np.log([start[key] or LEAST_VALUE for key in keys]).clip(*bounds.T)
+    optimiser = CMA(origin.copy(), FIRST_SPREAD, seed=seed, population_size=POPULATION)
+    points, places, means = [], [], []
     # A larger budget makes each race longer, which also keeps more workers busy.
     for share in np.array_split(range(races), min(races, GENERATIONS)):
-        points = [optimiser.ask() for _ in range(POPULATION)]
-        places = _race(run, list(map(values_at, points)), heats, len(share))
-        optimiser.tell(list(zip(points, places, strict=True)))
-    return values_at(optimiser.mean)
+        points.append([optimiser.ask() for _ in range(POPULATION)])
+        places.append(_race(run, list(map(values_at, points[-1])), heats, len(share)))
+        optimiser.tell(list(zip(points[-1], places[-1], strict=True)))
+        means.append(optimiser.mean.copy())
+    # Luck pushes the last mean about. These estimates use more races, and err differently.
+    averaged = np.mean(means[len(means) // 2 :], axis=0)
+    fitted = origin + lowest_point(np.array(points) - origin, np.array(places))
+    return values_at((averaged + fitted) / 2)
 
 
 def _race(run: Runner, candidates: list[Values], heats: Iterator[Heat], length: int) -> list[float]:

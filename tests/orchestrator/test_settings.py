@@ -127,3 +127,22 @@ def test_tuning_finds_a_real_gain_and_judges_it_on_other_instances():
 def test_candidates_that_are_all_alike_seldom_pass_for_a_gain():
     # A one-sided error of 2.5% makes more than three in forty a chance of 2%.
     assert sum(simulated(0, seed)[0].better for seed in range(40)) <= 3
+
+
+def test_noise_does_not_carry_the_winner_far_from_a_good_start():
+    best = preset("general")
+    keys = ["mean_removed", "longest_string", "start_temperature", "price_step", "retried"]
+
+    def loss(values):
+        return sum(math.log(values[key] / best[key]) ** 2 for key in keys) / 2
+
+    def winner(seed):
+        rng = np.random.default_rng(seed)
+
+        def run(entries):
+            return [Score(0, 0, 9, 100 + loss(values) + rng.normal(0, 2)) for _, values in entries]
+
+        return tune(run, dict.fromkeys(range(6), best), keys, 300, seed).winner
+
+    # A first candidate loses 0.9 on average.
+    assert np.mean([loss(winner(seed)) for seed in range(30)]) < 0.45
