@@ -8,10 +8,11 @@ import math
 import tempfile
 from pathlib import Path
 from statistics import mean
+from typing import Any
 
 import typer
 
-from adaptive_ges import read_instance, solve
+from adaptive_ges import Cost, read_instance, solve
 from adaptive_ges.settings.choice import Request, preset
 from benchmarks import panels
 from benchmarks.commands import timed, verdict
@@ -22,8 +23,22 @@ GIVEN = "lr1_2_2,lr1_2_6,lr1_2_9,lrc1_2_3,lrc1_2_8,lc1_2_4"
 HELD_BACK = "lr1_2_3,lr1_2_7,lr1_2_10,lrc1_2_4,lrc1_2_9,lrc1_2_10"
 
 
+def won_back(poor: list[Cost], good: list[Cost], tuned: list[Cost]) -> dict[str, Any]:
+    """A vehicle more often drives less, so distances compare only where the three fleets agree."""
+    heats = [
+        (math.log(p.distance / g.distance), math.log(p.distance / t.distance))
+        for p, g, t in zip(poor, good, tuned, strict=True)
+        if p.vehicles == g.vehicles == t.vehicles
+    ]
+    lost, won = map(mean, zip(*heats, strict=True))
+    fleets = [sum(cost.vehicles for cost in costs) for costs in (poor, good, tuned)]
+    print("Vehicles in all runs: {} poor, {} general, {} tuned.\n".format(*fleets))
+    loss = f"a loss of {100 * math.expm1(lost):.1f}% on {len(heats)} of {len(poor)} runs"
+    return verdict(f"% won back, of {loss}", 100 * won / lost, 80, at_least=True)
+
+
 def main(
-    data: Path, budget: float = 1200, time_limit: float = 1.5, seeds: int = 3, workers: int = 1
+    data: Path, budget: float = 1200, time_limit: float = 1.5, seeds: int = 5, workers: int = 1
 ) -> None:
     def tune(*options: object) -> dict[str, object]:
         files = "--db", Path(folder, "tune.db"), "--output", Path(folder, "tuned.toml")
@@ -32,14 +47,12 @@ def main(
             0
         ]
 
-    def level(settings: Request) -> float:
-        """The mean logarithm of the distance, on instances that the tuning never saw."""
-        instances = map(read_instance, panels.find(data, HELD_BACK))
-        return mean(
-            math.log(solve(i, time_limit=time_limit, seed=s, settings=settings).distance)
-            for i in instances
-            for s in range(seeds)
-        )
+    def held_back(settings: Request) -> list[Cost]:
+        return [
+            solve(instance, time_limit=time_limit, seed=seed, settings=settings).cost
+            for instance in map(read_instance, panels.find(data, HELD_BACK))
+            for seed in range(seeds)
+        ]
 
     with tempfile.TemporaryDirectory() as folder:
         tune(
@@ -49,17 +62,13 @@ def main(
             time_limit,
             *(f"--set={key}={value}" for key, value in POOR.items()),
         )
-        poor, good = level(preset("general") | POOR), level("general")
-        tuned = level(Path(folder, "tuned.toml"))
+        rivals = preset("general") | POOR, "general", Path(folder, "tuned.toml")
+        rows = [won_back(*map(held_back, rivals))]
         # A day has no ejection search, so the candidates differ in nothing that matters.
         alike = tune(
             "--budget", 40, "--time-limit", 0.4, "--objective", "cost", "--only", "ejection_share"
         )
-    loss = f"a loss of {100 * math.expm1(poor - good):.1f}%"
-    rows = [
-        verdict(f"% won back, of {loss}", 100 * (poor - tuned) / (poor - good), 80, at_least=True),
-        verdict("gains reported among candidates that are alike", bool(alike["better"]), 0),
-    ]
+    rows.append(verdict("gains reported among candidates that are alike", bool(alike["better"]), 0))
     show(rows, Format.MARKDOWN)
 
 

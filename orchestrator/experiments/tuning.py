@@ -94,17 +94,15 @@ def _evolve(
 
     origin = np.log([start[key] or LEAST_VALUE for key in keys]).clip(*bounds.T)
     optimiser = CMA(origin.copy(), FIRST_SPREAD, seed=seed, population_size=POPULATION)
-    points, places, means = [], [], []
+    points, places = [], []
     # A larger budget makes each race longer, which also keeps more workers busy.
     for share in np.array_split(range(races), min(races, GENERATIONS)):
         points.append([optimiser.ask() for _ in range(POPULATION)])
         places.append(_race(run, list(map(values_at, points[-1])), heats, len(share)))
         optimiser.tell(list(zip(points[-1], places[-1], strict=True)))
-        means.append(optimiser.mean.copy())
-    # Luck pushes the last mean about. These estimates use more races, and err differently.
-    averaged = np.mean(means[len(means) // 2 :], axis=0)
+    # Luck pushes the last mean about. The fit uses every race, but takes each setting on its own.
     fitted = origin + lowest_point(np.array(points) - origin, np.array(places))
-    return values_at((averaged + fitted) / 2)
+    return values_at((optimiser.mean + fitted) / 2)
 
 
 def _race(run: Runner, candidates: list[Values], heats: Iterator[Heat], length: int) -> list[float]:
