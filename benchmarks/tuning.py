@@ -62,7 +62,7 @@ def main(
             time_limit,
             *(f"--set={key}={value}" for key, value in POOR.items()),
         )
-        rivals = preset("general") | POOR, "general", Path(folder, "tuned.toml")
+        rivals: list[Request] = [preset("general") | POOR, "general", Path(folder, "tuned.toml")]
         rows = [won_back(*map(held_back, rivals))]
         # A day has no ejection search, so the candidates differ in nothing that matters.
         alike = tune(
